@@ -1,0 +1,1 @@
+"""From a file or an address to frames. The only reader of video."""

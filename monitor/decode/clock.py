@@ -1,0 +1,57 @@
+"""Media time that only moves forward, and sampling by it."""
+
+import math
+
+_REORDERING = 0.5
+_TICK = 1e-3
+
+
+class MediaClock:
+    """Turns timestamps that go missing, wrap or restart into seconds from the first frame."""
+
+    def __init__(self) -> None:
+        self.interval = 1 / 25
+        self._time: float | None = None
+        self._offset: float | None = None
+        self._longest_gap = math.inf
+
+    def restart(self, interval: float | None, longest_gap: float) -> None:
+        """Expect timestamps from a new origin; a leap past `longest_gap` is one more restart."""
+        self._offset = None
+        self._longest_gap = longest_gap
+        self.interval = interval or self.interval
+
+    def advance(self, timestamp: float | None, frames: int = 1) -> float:
+        """Return the time of a frame that comes `frames` frames after the one before."""
+        last = self._time
+        time = 0.0 if last is None else last + frames * self.interval
+        if timestamp is not None:
+            if last is None or self._offset is None:
+                self._offset = time - timestamp
+            elif last - _REORDERING < timestamp + self._offset <= time + self._longest_gap:
+                time = max(timestamp + self._offset, last + _TICK)
+                if time > last + _TICK:
+                    self.interval = min((time - last) / frames, 1.0)
+            else:
+                self._offset = time - timestamp
+        self._time = time
+        return time
+
+
+class Sampler:
+    """Picks the first frame of every 1/fps seconds, or each frame if `fps` is None."""
+
+    def __init__(self, fps: float | None) -> None:
+        self._fps = fps
+        self._slot = -1
+        self.missed = 0
+        """Slots before the last frame in which no frame came."""
+
+    def is_due(self, time: float) -> bool:
+        if self._fps is None:
+            return True
+        # Containers round timestamps, some to the millisecond.
+        slot = math.floor((time + _TICK) * self._fps)
+        self.missed = max(slot - self._slot - 1, 0)
+        due, self._slot = slot > self._slot, slot
+        return due

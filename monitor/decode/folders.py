@@ -1,0 +1,42 @@
+"""The videos and images in a folder."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_SUFFIXES = frozenset(
+    ".264 .265 .3gp .asf .avi .avif .bmp .dav .flv .gif .h264 .h265 .hevc .ivf .j2k .jp2 .jpeg "
+    ".jpg .m2ts .m2v .m3u8 .m4v .mjpeg .mjpg .mkv .mov .mp4 .mpeg .mpg .mts .mxf .ogv .pgm .png "
+    ".ppm .tif .tiff .ts .vob .webm .webp .wmv .y4m".split()
+)
+
+
+def expand_folders(locations: Iterable[str]) -> list[str]:
+    """Replace each folder by the media beneath it. One with none stays, to be reported."""
+    expanded = []
+    for location in locations:
+        expanded += (list(_media_in(location)) if os.path.isdir(location) else []) or [location]
+    return expanded
+
+
+def _media_in(folder: str) -> Iterator[str]:
+    in_playlists: set[Path] = set()
+    for parent, children, names in os.walk(folder):
+        children[:] = sorted(child for child in children if not child.startswith("."))
+        paths = [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
+        for path in paths:
+            if path.suffix.lower() == ".m3u8":
+                in_playlists.update(_named_by(path))
+        for path in paths:
+            if path.suffix.lower() in _SUFFIXES and path not in in_playlists:
+                yield str(path)
+
+
+def _named_by(playlist: Path) -> Iterator[Path]:
+    """Yield the files that are scored as part of a playlist, and so not on their own."""
+    with suppress(OSError):
+        text = playlist.read_text(errors="replace")
+        for line, attribute in re.findall(r'^([^#\s].*?)\s*$|URI="(.*?)"', text, re.MULTILINE):
+            yield playlist.parent / (line or attribute)

@@ -1,0 +1,36 @@
+"""One decoded picture."""
+
+from dataclasses import dataclass
+
+import av
+
+from monitor.decode.luma import Plane, is_full_range, luma_of
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """A picture with its place in the input. `time` is in seconds from the first frame."""
+
+    decoded: av.VideoFrame
+    index: int
+    time: float
+    codec: str
+
+    @property
+    def width(self) -> int:
+        return self.decoded.width
+
+    @property
+    def height(self) -> int:
+        return self.decoded.height
+
+    @property
+    def is_keyframe(self) -> bool:
+        return bool(self.decoded.key_frame)
+
+    @property
+    def full_range(self) -> bool:
+        return is_full_range(self.decoded)
+
+    def luma(self) -> Plane:
+        return luma_of(self.decoded)

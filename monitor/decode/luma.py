@@ -1,0 +1,60 @@
+"""The Y plane of a decoded frame, as 8-bit samples."""
+
+import re
+from typing import cast
+
+import av
+import numpy as np
+from av.video.reformatter import ColorRange
+from numpy.typing import NDArray
+
+Plane = NDArray[np.uint8]
+
+_PLANAR = re.compile(r"(yuv[aj]?\d{3}p|gray)(\d*[lb]e)?|nv(12|21|16|24|42)")
+_HIGH_BITS = re.compile(r"p[024]1[026][lb]e")
+_PACKED_OFFSET = {"yuyv422": 0, "yvyu422": 0, "uyvy422": 1}
+
+
+def luma_of(frame: av.VideoFrame) -> Plane:
+    """Return the frame's luma without row padding: a view of the decoder's buffer if 8-bit."""
+    layout = frame.format
+    if layout.name in _PACKED_OFFSET:
+        samples = _rows(frame, "u1")[:, _PACKED_OFFSET[layout.name] :: 2]
+        return np.ascontiguousarray(samples[:, : frame.width])
+    if layout.is_rgb or layout.has_palette:
+        return rgb_to_luma(frame.to_ndarray(format="rgb24").astype(np.uint8, copy=False))
+    high_bits = _HIGH_BITS.fullmatch(layout.name)
+    if not high_bits and not _PLANAR.fullmatch(layout.name):
+        return luma_of(frame.reformat(format="gray" if _is_grey(frame) else "yuv444p"))
+    bits = 16 if high_bits else layout.components[0].bits
+    if bits == 8:
+        return _rows(frame, "u1")[:, : frame.width]
+    deep = _rows(frame, ">u2" if layout.is_big_endian else "<u2")[:, : frame.width]
+    return (deep >> (bits - 8)).astype(np.uint8)
+
+
+def is_full_range(frame: av.VideoFrame) -> bool:
+    """Tell whether `luma_of` has black at 0 rather than at 16."""
+    layout = frame.format
+    if layout.is_rgb or layout.has_palette or layout.name.startswith("yuvj"):
+        return True
+    if frame.color_range == ColorRange.UNSPECIFIED:
+        return _is_grey(frame)
+    return frame.color_range == ColorRange.JPEG
+
+
+def rgb_to_luma(rgb: Plane) -> Plane:
+    """Return full-range BT.601 luma, rounded to the nearest level."""
+    red, green, blue = (rgb[..., channel].astype(np.uint32) for channel in range(3))
+    return np.asarray((299 * red + 587 * green + 114 * blue + 500) // 1000, np.uint8)
+
+
+def _is_grey(frame: av.VideoFrame) -> bool:
+    return frame.format.name.startswith(("gray", "ya", "mono"))
+
+
+def _rows(frame: av.VideoFrame, dtype: str) -> Plane:
+    plane = frame.planes[0]
+    rows: Plane = np.frombuffer(cast(bytes, plane), dtype).reshape(plane.height, -1)
+    # With a negative stride, PyAV's buffer starts at the bottom row.
+    return rows[::-1] if plane.line_size < 0 else rows

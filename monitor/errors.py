@@ -1,0 +1,41 @@
+"""The two kinds of failure that a user is told about. Their messages never hold a secret."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    """Why an input failed: the `reason` label of `vqmon_connection_failures_total`."""
+
+    REFUSED = "refused"
+    TIMEOUT = "timeout"
+    AUTH = "auth"
+    NOT_FOUND = "not_found"
+    NO_VIDEO = "no_video"
+    ENDED = "ended"
+    OTHER = "other"
+
+
+class InputError(Exception):
+    """A file or stream could not be read."""
+
+    def __init__(self, message: str, reason: Reason = Reason.OTHER) -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class UsageError(ValueError):
+    """An option, a configuration or a table is wrong. One line for each mistake."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return the known word that was probably meant, or else all of them."""
+    choices = list(known)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+
+
+def system_cause(error: OSError) -> str:
+    """Return the operating system's words for an error, without its number or path."""
+    return (error.strerror or type(error).__name__).lower()
