@@ -1,0 +1,1 @@
+"""One module a measure: a picture goes in, a number or None comes out."""

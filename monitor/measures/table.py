@@ -1,0 +1,84 @@
+"""Every measure. The command line, the configuration and the exporter all follow from this."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from monitor.errors import UsageError, suggestion
+
+if TYPE_CHECKING:
+    from monitor.measures.picture import Picture
+
+
+class MarkovParameters(NamedTuple):
+    p: int
+    q: int
+    beta: float
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`function` is named, not imported, so that listing measures does not load Numba."""
+
+    name: str
+    function: str
+    meaning: str
+    higher: str
+    usual_range: str
+    milliseconds: float
+    """Cost of one 1080p frame on one thread, from `benchmarks.kernels`."""
+    source: str = "vqmon"
+    arguments: tuple[float, ...] = ()
+
+    def load(self) -> "Callable[[Picture], float | None]":
+        module, name = self.function.split(".")
+        function = getattr(import_module(f"monitor.measures.{module}"), name)
+        return lambda picture: function(picture, *self.arguments)
+
+
+def _markov(name: str, tuning: str, usual_range: str, *arguments: float) -> Measure:
+    meaning = f"Markov transitions of the gradient, {tuning}"
+    source = "Chen, Chen and Bloom 2011"
+    return Measure(name, "markov.markov", meaning, "blurrier", usual_range, 0.5, source, arguments)
+
+
+# fmt: off
+MEASURES = {measure.name: measure for measure in (
+    _markov("markov", "for blur of any kind", "0.6 to 1.5", 4, 3, 0.653),
+    _markov("markov_gaussian", "for lens blur", "0.3 to 1.1", 4, 3, 0.869),
+    _markov("markov_jpeg2000", "for JPEG 2000", "1.0 to 2.0", 4, 3, 0.467),
+    _markov("markov_h264", "for H.264", "0.01 to 0.3", 3, 2, 2.331),
+    _markov("markov_custom", "with your own P, Q and beta", "0 to 4"),
+)}
+# fmt: on
+
+SCORE_DEFAULTS = ("markov", "markov_h264")
+WATCH_DEFAULTS = ("markov",)
+
+
+def known_name(name: str) -> str:
+    """Return a measure's name as the table spells it."""
+    spelled = name.strip().lower().replace("-", "_")
+    if spelled not in MEASURES:
+        raise UsageError(f"unknown measure {name!r}; {suggestion(spelled, MEASURES)}")
+    return spelled
+
+
+def select(names: Iterable[str], markov: MarkovParameters | None = None) -> tuple[Measure, ...]:
+    """Return the named measures, once each. `markov` supplies, and adds, `markov_custom`."""
+    wanted: list[str] = []
+    for name in names:
+        if name.strip().lower() == "all":
+            wanted += [known for known in MEASURES if known != "markov_custom"]
+        else:
+            wanted.append(known_name(name))
+    table = MEASURES
+    if markov:
+        wanted.append("markov_custom")
+        table = table | {"markov_custom": replace(table["markov_custom"], arguments=markov)}
+    elif "markov_custom" in wanted:
+        raise UsageError(
+            "markov_custom needs its parameters: give --markov P,Q,BETA, or the key `markov`"
+        )
+    return tuple(table[name] for name in dict.fromkeys(wanted))
