@@ -1,0 +1,1 @@
+"""The configuration: its schema, and reading what a user wrote."""

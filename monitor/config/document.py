@@ -1,0 +1,145 @@
+"""A YAML file as plain data, with the line of every value.
+
+Every scalar stays text, so that a password such as `0123` or `no` is what was typed; the schema
+converts those that are numbers.
+"""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from monitor.errors import UsageError
+from monitor.textfile import read_text
+
+Place = tuple[str | int, ...]
+
+MAX_BYTES = 8 << 20
+MAX_DEPTH = 16
+MAX_VALUES = 500_000
+
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}")
+_QUOTE_IT = "put a value in quotes if it starts with one of ! & * % @ { [ or holds ': '"
+
+
+class Document:
+    """Reads a file, and collects what is wrong with it so that all of it is told at once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[Place, int] = {(): 1}
+        self._problems: dict[Place, tuple[int, str]] = {}
+        self._values = 0
+        root = self._parse(read_text(path, MAX_BYTES))
+        self.data: Any = {} if root is None else self._convert(root, ())
+
+    def complain(self, place: Place, message: str) -> None:
+        """Note a problem. Only the first at each place is kept, as others follow from it."""
+        known = place
+        while known not in self._lines:
+            known = known[:-1]
+        self._problems.setdefault(place, (self._lines[known], message))
+
+    def raise_problems(self, matters: Callable[[Place], bool] = lambda _: True) -> None:
+        found = sorted({problem for at, problem in self._problems.items() if matters(at)})
+        if found:
+            raise UsageError("\n".join(f"{self.path}:{line}: {text}" for line, text in found))
+
+    def _fail(self, line: int, message: str) -> UsageError:
+        return UsageError(f"{self.path}:{line}: {message}")
+
+    def _parse(self, text: str) -> yaml.Node | None:
+        lines = text.split("\n")
+        try:
+            self._check_depth(text)
+            root: yaml.Node | None = yaml.compose(text, _Loader)
+        except yaml.MarkedYAMLError as error:
+            tabs = [n for n, line in enumerate(lines, 1) if re.match(r" *\t\s*[^\s#]", line)]
+            if tabs:
+                advice = "a tab in the indentation; indent with spaces"
+                raise UsageError("\n".join(str(self._fail(n, advice)) for n in tabs)) from None
+            # The parser quotes what it tripped over, which may be a password.
+            problem = re.sub(r" (found|but got|but found) .*| '.{3,}'", "", error.problem or "")
+            unclosed = "quoted" in (error.context or "") or "flow" in (error.context or "")
+            mark = error.context_mark if unclosed else error.problem_mark
+            message = f"not valid YAML ({problem}); check the indentation, and {_QUOTE_IT}"
+            raise self._fail(mark.line + 1 if mark else 1, message) from None
+        except yaml.YAMLError:
+            control = (n for n, line in enumerate(lines, 1) if not line.expandtabs().isprintable())
+            raise self._fail(next(control, 1), "a control character; remove it") from None
+        return root
+
+    def _check_depth(self, text: str) -> None:
+        """Composing recurses, in C, so depth is checked on the flat stream of events first."""
+        depth = 0
+        for event in yaml.parse(text, _Loader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            if depth > MAX_DEPTH:
+                raise self._fail(line, f"nested deeper than the limit of {MAX_DEPTH}")
+            if isinstance(event, yaml.ScalarEvent) and (event.tag or event.anchor):
+                swallowed = event.tag or not event.value
+                if swallowed and not (event.tag or "").startswith("tag:yaml.org"):
+                    raise self._fail(line, f"YAML takes this value for a tag; {_QUOTE_IT}")
+
+    def _convert(self, node: yaml.Node, place: Place, depth: int = 0) -> Any:
+        self._values += 1
+        line = self._lines.setdefault(place, node.start_mark.line + 1)
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
+            limits = f"{MAX_VALUES} values, {MAX_DEPTH} deep"
+            raise self._fail(line, f"the file, with its aliases, is past the limit of {limits}")
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, place, depth + 1)
+        if isinstance(node, yaml.SequenceNode):
+            return [
+                self._convert(item, (*place, index), depth + 1)
+                for index, item in enumerate(node.value)
+            ]
+        return _VARIABLE.sub(lambda match: self._substitute(match, place), node.value)
+
+    def _mapping(self, node: yaml.MappingNode, place: Place, depth: int) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        seen: dict[str, int] = {}
+        for key_node, value_node in node.value:
+            key, line = key_node.value, key_node.start_mark.line + 1
+            if not isinstance(key, str):
+                raise self._fail(line, f"a key must be plain text; {_QUOTE_IT}")
+            if key == "<<":
+                bases = self._convert(value_node, place, depth)
+                for base in bases if isinstance(bases, list) else [bases]:
+                    if not isinstance(base, dict):
+                        raise self._fail(line, "`<<` takes an alias of a mapping")
+                    merged = base | merged
+            elif key in seen:
+                message = f"duplicate key {key!r}, first on line {seen[key]}; keep one"
+                self._problems[*place, key, line] = line, message
+            else:
+                seen[key] = self._lines[*place, key] = line
+                if not _is_absent(key, value_node):
+                    own[key] = self._convert(value_node, (*place, key), depth)
+                elif not value_node.value and node.flow_style and "password" in own:
+                    self.complain((*place, key), "a value with a comma needs quotes")
+        return merged | own
+
+    def _substitute(self, match: re.Match[str], place: Place) -> str:
+        escaped, name, default = match.groups()
+        if escaped:
+            return match[0][1:]
+        value = os.environ.get(name)
+        if value is None and default is None:
+            advice = f"set it, or write $${{{name}}} for the text itself"
+            self.complain(place, f"the variable {name} is not set; {advice}")
+        return value or default or ""
+
+
+def _is_absent(key: str, node: yaml.Node) -> bool:
+    if not isinstance(node, yaml.ScalarNode) or node.style:
+        return False
+    free_text = key in ("name", "username", "password")
+    return not node.value or (node.value in ("~", "null") and not free_text)

@@ -1,0 +1,45 @@
+"""A configuration once it is checked, with defaults merged in and secrets read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from monitor.config.values import DEFAULT_LISTEN, Listen
+from monitor.decode.source import Source
+from monitor.measures.area import Area
+from monitor.measures.table import Measure
+from monitor.temporal.rules import Rule
+
+MAX_STREAMS = 1000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is measured on a stream, how often, and what raises an alert."""
+
+    measures: tuple[Measure, ...]
+    area: Area
+    fps: float | None
+    keyframes_only: bool
+    windows: tuple[float, ...]
+    rules: tuple[Rule, ...]
+
+
+@dataclass(frozen=True)
+class StreamSettings:
+    name: str
+    source: Source
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class WebSettings:
+    login: tuple[str, str] | None = field(default=None, repr=False)
+    admin: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    streams: tuple[StreamSettings, ...]
+    listen: Listen = DEFAULT_LISTEN
+    state_dir: Path | None = None
+    web: WebSettings = field(default_factory=WebSettings)

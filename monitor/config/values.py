@@ -1,0 +1,121 @@
+"""Values as people write them, in a configuration or on the command line."""
+
+import ipaddress
+import math
+import re
+from typing import NamedTuple
+
+from monitor.errors import UsageError
+from monitor.measures.table import MarkovParameters
+
+_UNITS = {"d": 86400, "h": 3600, "m": 60, "s": 1, "ms": 0.001}
+_PART = r"(\d+(?:[.,]\d+)?|\.\d+)\s*(ms|d|h|min|m|sec|s)\s*"
+_LONGEST = 366 * 86400
+
+
+class Listen(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
+
+DEFAULT_LISTEN = Listen("127.0.0.1", 10854)
+
+
+def parse_number(value: object) -> float:
+    """Read a finite number, with a decimal point or a decimal comma."""
+    text = str(value).strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        raise UsageError(f"{text!r} could be a thousand times more or less; write it with a point")
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise UsageError(f"{text!r} is not a number; write it like 1.5")
+    return number
+
+
+def parse_duration(value: object) -> float:
+    """Read `10`, `10s` or `1m30s` as seconds."""
+    text = str(value).strip().lower()
+    if re.fullmatch(r"[\d.,]+", text):
+        seconds = parse_number(text)
+    elif re.fullmatch(f"(?:{_PART})+", text):
+        seconds = sum(
+            parse_number(number) * _UNITS[unit if unit == "ms" else unit[0]]
+            for number, unit in re.findall(_PART, text)
+        )
+    else:
+        raise UsageError(f"{text!r} is not a duration; write it like 10, 10s or 1m30s")
+    if seconds > _LONGEST:
+        raise UsageError(f"{text!r} is longer than the limit of a year")
+    return round(seconds, 3)
+
+
+def parse_span(value: object) -> float:
+    """Read a duration that cannot be zero."""
+    seconds = parse_duration(value)
+    if not seconds:
+        raise UsageError("it must be longer than zero, like 10s")
+    return seconds
+
+
+def format_duration(seconds: float) -> str:
+    """Write seconds as Prometheus does: 90 is `1m30s`."""
+    left = round(seconds * 1000)
+    text = ""
+    for unit, length in _UNITS.items():
+        count, left = divmod(left, round(length * 1000))
+        text += f"{count}{unit}" if count else ""
+    return text or "0s"
+
+
+def parse_fps(value: object) -> float | None:
+    """Read frames a second, as a number or a fraction. `all` is None."""
+    text = str(value).strip().lower()
+    if text == "all":
+        return None
+    frames, _, seconds = text.removesuffix("fps").partition("/")
+    try:
+        rate = parse_number(frames) / parse_number(seconds or 1)
+    except (UsageError, ZeroDivisionError):
+        rate = 0
+    if rate <= 0:
+        raise UsageError(f"{text!r} is not a frame rate; write a number above 0, or `all`")
+    return rate
+
+
+def parse_listen(value: object) -> Listen:
+    """Read `HOST:PORT`. A bare port is on loopback, and `:PORT` on every address."""
+    text = str(value).strip().removeprefix("http://").removesuffix("/")
+    host, colon, port = text.rpartition(":")
+    if not port.isdecimal() or int(port) > 65535:
+        raise UsageError(f"{text!r} is not HOST:PORT; write it like {DEFAULT_LISTEN}")
+    return Listen(host.strip("[]") or ("0.0.0.0" if colon else DEFAULT_LISTEN.host), int(port))
+
+
+def parse_markov(value: object) -> MarkovParameters:
+    """Read `P,Q,BETA`, as text, a list or a mapping."""
+    if isinstance(value, dict) and set(value) == set(MarkovParameters._fields):
+        value = [value[field] for field in MarkovParameters._fields]
+    parts = value if isinstance(value, list | tuple) else str(value).strip("[] ").split(",")
+    try:
+        p, q, beta = map(parse_number, parts)
+        valid = all(state.is_integer() and abs(state) <= 255 for state in (p, q)) and beta > 0
+    except ValueError:
+        valid = False
+    if not valid:
+        raise UsageError(
+            "write P,Q,BETA like 4,3,0.653: two whole numbers from -255 to 255, then one above 0"
+        )
+    return MarkovParameters(int(p), int(q), beta)
