@@ -1,0 +1,1 @@
+"""Scoring inputs that end: one, many, or on a cluster."""

@@ -1,0 +1,60 @@
+"""Many inputs on this machine. Decoders and kernels release the GIL, so threads are enough."""
+
+import os
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from threading import Event
+from typing import Generic, TypeVar
+
+from monitor.batch.job import Job, Request
+
+Outcome = TypeVar("Outcome")
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalRun(Generic[Outcome]):
+    """Spreads `cores` over the inputs: one each when there are many, all for a single one."""
+
+    def __init__(
+        self,
+        locations: Sequence[str],
+        request: Request,
+        work: Callable[[Job], Outcome],
+        *,
+        cores: int,
+        one_at_a_time: bool = False,
+    ) -> None:
+        self._locations = locations
+        self._request = request
+        self._work = work
+        self._at_once = 1 if one_at_a_time else max(min(cores, len(locations)), 1)
+        self._threads = cores // self._at_once
+        self._stop = Event()
+        self._running: dict[int, Job] = {}
+
+    @property
+    def progress(self) -> float:
+        """How much of the inputs under way is done, in inputs."""
+        return sum(job.progress for job in self._running.copy().values())
+
+    def outcomes(self) -> Generator[tuple[int, Outcome]]:
+        """Yield each input's index and outcome as it finishes. Closing it stops the rest."""
+        pool = ThreadPoolExecutor(self._at_once)
+        try:
+            futures = [pool.submit(self._run, index) for index in range(len(self._locations))]
+            for future in as_completed(futures):
+                yield future.result()
+        finally:
+            self._stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _run(self, index: int) -> tuple[int, Outcome]:
+        job = Job(self._locations[index], self._request, self._threads, self._stop)
+        self._running[index] = job
+        try:
+            return index, self._work(job)
+        finally:
+            del self._running[index]

@@ -1,0 +1,41 @@
+"""What scoring an input gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from monitor.temporal.summary import Summary
+
+
+@dataclass(frozen=True)
+class FrameScores:
+    """One frame: its number in the input, its time in seconds, and each measure's value."""
+
+    source: str
+    frame: int
+    time: float
+    measures: Mapping[str, float | None]
+
+
+@dataclass(frozen=True)
+class Event:
+    """An alert that fired `start` seconds in. `end` is None if it never cleared."""
+
+    alert: str
+    start: float
+    end: float | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """One input. With an `error`, the other fields cover what was read before it."""
+
+    source: str
+    codec: str | None = None
+    width: int | None = None
+    height: int | None = None
+    frames: int = 0
+    duration: float = 0.0
+    decode_errors: int = 0
+    error: str | None = None
+    measures: Mapping[str, Summary] = field(default_factory=dict)
+    events: tuple[Event, ...] | None = None
