@@ -1,0 +1,1 @@
+"""Watching streams: a thread for each, and a supervisor over them."""

@@ -1,0 +1,28 @@
+"""How long to wait before connecting again."""
+
+import random
+
+from monitor.errors import Reason
+
+# Cameras lock an account after a few wrong passwords in quick succession.
+_AFTER_DENIAL = (60.0, 600.0)
+_AFTER_FAILURE = (0.5, 8.0)
+_STABLE_SECONDS = 10.0
+
+
+class Backoff:
+    """Doubles up to a cap. Jitter keeps the cameras of one switch from returning in step."""
+
+    def __init__(self) -> None:
+        self._failures = 0
+        self._denied = False
+
+    def delay(self, reason: Reason, seconds_up: float) -> float:
+        denied = reason == Reason.AUTH
+        if seconds_up >= _STABLE_SECONDS or denied != self._denied:
+            self._failures = 0
+        self._denied = denied
+        first, cap = _AFTER_DENIAL if denied else _AFTER_FAILURE
+        delay = min(first * 2.0 ** min(self._failures, 16), cap)
+        self._failures += 1
+        return delay * random.uniform(0.6, 1.0)

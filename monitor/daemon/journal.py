@@ -1,0 +1,86 @@
+"""One log line for each change in a stream, and the latest of them for its page."""
+
+import logging
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from threading import Lock
+from typing import NamedTuple
+
+from monitor.daemon.pace import Load
+from monitor.daemon.status import Connection, Status
+from monitor.temporal.state import AlertReport
+
+log = logging.getLogger("vqmon")
+
+_KEPT_ENTRIES = 40
+_LOAD_WORDS = {
+    Load.NORMAL: "caught up",
+    Load.THIN_OUT: "overloaded: scoring one frame a second",
+    Load.KEYFRAMES: "overloaded: decoding keyframes only",
+}
+
+
+class Entry(NamedTuple):
+    timestamp: float
+    level: int
+    text: str
+
+
+class Journal:
+    def __init__(self, name: str) -> None:
+        self.entries: tuple[Entry, ...] = ()
+        self._name = name
+        self._lock = Lock()
+        self._state = ""
+        self._firing: set[str] = set()
+        self._load = Load.NORMAL
+
+    def note(self, read_status: Callable[[], Status]) -> None:
+        """Write what changed. The status is read under the lock, so changes keep their order."""
+        with self._lock:
+            status = read_status()
+            state = _state_words(status)
+            if state and state != self._state:
+                self._state = state
+                down = status.connection == Connection.DOWN
+                self.write(logging.WARNING if down else logging.INFO, state)
+            for alert in status.alerts:
+                if alert.firing and alert.name not in self._firing:
+                    self._firing.add(alert.name)
+                    self.write(logging.WARNING, f"alert {alert.name!r} firing{_evidence(alert)}")
+                elif not alert.firing and alert.name in self._firing:
+                    self._firing.remove(alert.name)
+                    self.write(logging.INFO, f"alert {alert.name!r} cleared")
+
+    def note_load(self, load: Load) -> None:
+        if load != self._load:
+            self._load = load
+            self.write(logging.WARNING if load else logging.INFO, _LOAD_WORDS[load])
+
+    def crashed(self, error: Exception) -> None:
+        """Say where it happened. The exception's own message may quote a secret."""
+        places = (
+            f"{Path(frame.filename).name}:{frame.lineno}"
+            for frame in traceback.extract_tb(error.__traceback__)
+        )
+        self.write(logging.ERROR, f"{type(error).__name__} at {' > '.join(places)}; restarting")
+
+    def write(self, level: int, text: str) -> None:
+        log.log(level, "stream %r: %s", self._name, text)
+        self.entries = (*self.entries[1 - _KEPT_ENTRIES :], Entry(time.time(), level, text))
+
+
+def _state_words(status: Status) -> str | None:
+    if status.up and status.frame:
+        return f"up, {status.frame.codec} {status.frame.width}x{status.frame.height}"
+    if status.connection == Connection.DOWN and status.failure:
+        return f"down ({status.failure.reason}): {status.failure.message}"
+    return None
+
+
+def _evidence(alert: AlertReport) -> str:
+    if alert.value is None or alert.threshold is None:
+        return ""
+    return f" ({alert.value:.3g}, limit {alert.threshold:.3g})"

@@ -1,0 +1,53 @@
+"""What a worker publishes. It is immutable, so scrapes and pages never wait for a decoder."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from monitor.decode.frame import Frame
+from monitor.errors import Reason
+from monitor.temporal.state import AlertReport, MeasureReport
+
+
+class Connection(StrEnum):
+    CONNECTING = "connecting"
+    WAITING = "waiting for a keyframe"
+    UP = "up"
+    DOWN = "down"
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    reason: Reason
+    message: str
+    timestamp: float
+
+
+@dataclass(frozen=True, slots=True)
+class Counters:
+    decoded: int
+    scored: int
+    skipped: int
+    received_bytes: int
+    decode_errors: int
+    processing_seconds: float
+    failures: Mapping[Reason, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """One stream at one moment. Unless it is up, `measures` is empty."""
+
+    name: str
+    protocol: str
+    connection: Connection
+    failure: Failure | None
+    counters: Counters
+    frame: Frame | None
+    frame_timestamp: float | None
+    measures: Mapping[str, MeasureReport]
+    alerts: tuple[AlertReport, ...]
+
+    @property
+    def up(self) -> bool:
+        return self.connection == Connection.UP

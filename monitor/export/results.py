@@ -1,0 +1,88 @@
+"""What `vqmon score` prints."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any, TextIO
+
+from monitor.batch.results import Event, FrameScores, Result
+from monitor.export.records import Format, RecordWriter
+from monitor.export.text import figure, print_table, printable, timecode
+
+_STATISTICS = ("mean", "min", "p05", "p95", "max")
+_NARROWEST_COLUMN = 9
+
+
+def result_record(result: Result, layout: Format) -> dict[str, Any]:
+    record = asdict(result)
+    if result.events is None:
+        del record["events"]
+    if layout == Format.CSV:
+        for name, summary in record.pop("measures").items():
+            record |= {f"{name}_{key}": value for key, value in summary.items()}
+        if result.events is not None:
+            del record["events"]
+            record["events"] = "; ".join(map(event_words, result.events))
+    return record
+
+
+def event_words(event: Event) -> str:
+    end = "the end" if event.end is None else timecode(event.end)
+    return f"{event.alert} from {timecode(event.start)} to {end}"
+
+
+def print_results(out: TextIO, results: Sequence[Result]) -> None:
+    """One input gets all its statistics; several get a row of means each."""
+    scored = [result for result in results if result.frames]
+    if len(results) == 1 and scored:
+        _print_one(out, scored[0])
+    elif scored:
+        names = list(scored[0].measures)
+        rows = (
+            [result.source, f"{result.width}x{result.height}", str(result.frames)]
+            + [figure(result.measures[name].mean) for name in names]
+            for result in scored
+        )
+        print_table(out, ["source", "size", "frames", *names], rows, {"source"})
+    if any(result.events is not None for result in scored):
+        lines = [f"{r.source}: {event_words(event)}" for r in scored for event in r.events or ()]
+        print("", *map(printable, lines or ["no alerts"]), sep="\n", file=out)
+
+
+def _print_one(out: TextIO, result: Result) -> None:
+    frames = f"{result.frames} frame{'s' * (result.frames != 1)} in {result.duration:g} s"
+    errors = f", {result.decode_errors} decode errors" if result.decode_errors else ""
+    size = f"{result.codec} {result.width}x{result.height}"
+    print(f"{printable(result.source)}: {size}, {frames}{errors}\n", file=out)
+    rows = (
+        [name, str(summary.count), *(figure(getattr(summary, key)) for key in _STATISTICS)]
+        for name, summary in result.measures.items()
+    )
+    print_table(out, ["measure", "count", *_STATISTICS], rows, {"measure"})
+
+
+class FrameWriter:
+    """Prints a row for each frame, as soon as it is scored."""
+
+    def __init__(self, out: TextIO, layout: Format) -> None:
+        self._out = out
+        self._records = None if layout == Format.TABLE else RecordWriter(out, layout)
+        self._source: str | None = None
+
+    def write(self, row: FrameScores) -> None:
+        if self._records:
+            place = {"source": row.source, "frame": row.frame, "time": row.time}
+            self._records.write(place | dict(row.measures))
+            return
+        headings = ["frame", "time", *row.measures]
+        lines = [[str(row.frame), f"{row.time:.3f}", *map(figure, row.measures.values())]]
+        if row.source != self._source:
+            self._source = row.source
+            print(printable(row.source), file=self._out)
+            lines.insert(0, headings)
+        widths = [max(len(heading), _NARROWEST_COLUMN) for heading in headings]
+        for cells in lines:
+            print(*map(str.rjust, cells, widths), file=self._out, flush=True)
+
+    def close(self) -> None:
+        if self._records:
+            self._records.close()

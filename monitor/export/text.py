@@ -1,0 +1,66 @@
+"""Users' text, made safe for a terminal and for a spreadsheet."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_UNLIMITED_WIDTH = 10_000
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, and the bytes of a file name that are not UTF-8."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def spreadsheet_cell(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str) and (
+        value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")
+    ):
+        return f"'{value}"
+    return value
+
+
+def figure(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.3f}" if value == 0 or 0.01 <= abs(value) < 1e4 else f"{value:.3g}"
+
+
+def timecode(seconds: float) -> str:
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
+
+
+def make_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: set[str]) -> "Table":
+    """Columns named in `left` hold words, and may wrap; the others hold numbers."""
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, pad_edge=False)
+    for heading in headings:
+        words = heading in left
+        table.add_column(
+            heading, justify="left" if words else "right", overflow="fold", no_wrap=not words
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    return table
+
+
+def print_table(
+    out: TextIO, headings: Sequence[str], rows: Iterable[Sequence[str]], left: set[str]
+) -> None:
+    from rich.console import Console
+
+    table = make_table(headings, rows, left)
+    if out.isatty():
+        Console(file=out).print(table)
+        return
+    console = Console(width=_UNLIMITED_WIDTH, force_terminal=False)
+    with console.capture() as captured:
+        console.print(table)
+    out.writelines(f"{line.rstrip()}\n" for line in captured.get().splitlines())

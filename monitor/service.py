@@ -1,0 +1,57 @@
+"""The daemon as a process: its web server, its signals and its main loop."""
+
+import logging
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from monitor.config.values import Listen
+from monitor.daemon.daemon import Daemon
+from monitor.web.app import create_app
+from monitor.web.server import serve
+
+log = logging.getLogger("vqmon")
+
+_TICK_SECONDS = 0.5
+
+
+def address_of(listener: socket.socket) -> str:
+    return f"http://{Listen(*listener.getsockname()[:2])}"
+
+
+def run(
+    daemon: Daemon, listener: socket.socket, carry_on: Callable[[], bool] = lambda: True
+) -> None:
+    """Serve until SIGTERM or SIGINT, or until `carry_on`, asked at each tick, says no."""
+    # Unlike an Event, this is safe to use from a signal handler.
+    received: SimpleQueue[int] = SimpleQueue()
+    for name in ("SIGTERM", "SIGINT", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: received.put(number))
+    _allow_many_sockets()
+    serve(create_app(daemon), listener)
+    count, address = len(daemon.settings.streams), address_of(listener)
+    log.info("watching %d stream%s; metrics at %s/metrics", count, "s" * (count != 1), address)
+    daemon.start()
+    try:
+        while carry_on():
+            with suppress(Empty):
+                if received.get(timeout=_TICK_SECONDS) in (signal.SIGTERM, signal.SIGINT):
+                    break
+                daemon.reload()
+            daemon.tick()
+    finally:
+        daemon.stop()
+    log.info("stopped")
+
+
+def _allow_many_sockets() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

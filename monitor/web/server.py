@@ -1,0 +1,40 @@
+"""The HTTP server."""
+
+import errno
+import logging
+import socket
+from threading import Thread
+
+from flask import Flask
+from waitress.server import create_server
+
+from monitor.config.values import Listen
+from monitor.errors import UsageError, system_cause
+
+
+def bind(listen: Listen) -> socket.socket:
+    family = socket.AF_INET6 if ":" in listen.host else socket.AF_INET
+    try:
+        return socket.create_server(listen, family=family)
+    except OSError as error:
+        cause = "the port is in use" if error.errno == errno.EADDRINUSE else system_cause(error)
+        cause = cause.split(" (while")[0]
+        raise UsageError(
+            f"cannot listen on {listen}: {cause}; choose another with --listen"
+        ) from None
+
+
+def serve(app: Flask, listener: socket.socket) -> None:
+    """Answer requests in the background, until the process ends."""
+    # It warns whenever a request waits for a thread, which a wall of thumbnails does.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(
+        app,
+        sockets=[listener],
+        threads=8,
+        ident="vqmon",
+        max_request_body_size=1 << 16,
+        # select() cannot take the descriptors of a process with a thousand streams.
+        asyncore_use_poll=True,
+    )
+    Thread(target=server.run, name="web", daemon=True).start()
