@@ -1,0 +1,1 @@
+"""One thin module a command. Each imports what is slow only once it runs."""

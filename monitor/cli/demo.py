@@ -1,0 +1,34 @@
+from typing import Annotated
+
+from typer import Option
+
+from monitor.cli.console import option, start_logging
+from monitor.config.values import DEFAULT_LISTEN, parse_listen, parse_span
+from monitor.errors import UsageError
+
+_SECONDS = 45
+
+
+def demo(
+    seconds: Annotated[
+        str | None, Option(metavar="N", help=f"How long it runs. Default: {_SECONDS}.")
+    ] = None,
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Where metrics and pages are served.")
+    ] = None,
+) -> None:
+    """Watch three generated cameras, one of which loses focus."""
+    length = option("--seconds", parse_span, seconds) or _SECONDS
+    address = option("--listen", parse_listen, listen)
+
+    from monitor.demo import run
+    from monitor.web.server import bind
+
+    try:
+        listener = bind(address or DEFAULT_LISTEN)
+    except UsageError:
+        if address:
+            raise
+        listener = bind(DEFAULT_LISTEN._replace(port=0))
+    start_logging()
+    run(length, listener)

@@ -1,0 +1,89 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from monitor.cli.console import Exit, names_in, option
+from monitor.config.values import parse_fps, parse_markov, parse_span
+from monitor.export.records import Format
+from monitor.measures.table import SCORE_DEFAULTS, select
+
+Texts = list[str] | None
+
+
+def score(
+    inputs: Annotated[
+        list[str], Argument(metavar="INPUT...", help="Videos, images, folders, or URLs.")
+    ],
+    measure: Annotated[
+        Texts,
+        Option(
+            "-m",
+            "--measure",
+            metavar="NAME",
+            help=f"Repeatable; `all` for every one. Default: {', '.join(SCORE_DEFAULTS)}.",
+        ),
+    ] = None,
+    markov: Annotated[
+        str | None, Option(metavar="P,Q,BETA", help="The parameters of markov_custom.")
+    ] = None,
+    fps: Annotated[str | None, Option(metavar="N", help="Score N frames a second.")] = None,
+    keyframes: Annotated[bool, Option("--keyframes", help="Decode keyframes only.")] = False,
+    duration: Annotated[
+        str | None, Option(metavar="TIME", help="Stop after this much video; a URL needs it.")
+    ] = None,
+    per_frame: Annotated[bool, Option("--per-frame", help="Print a row for each frame.")] = False,
+    layout: Annotated[
+        Format, Option("--format", case_sensitive=False, help="How results are printed.")
+    ] = Format.TABLE,
+    alerts: Annotated[
+        bool, Option("--alerts", help="Replay the daemon's alerts, and list the events.")
+    ] = False,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Take alerts and regions from its `defaults`.")
+    ] = None,
+    fail_above: Annotated[
+        Texts, Option(metavar="NAME=X", help="Exit with 1 if an input's mean is above X.")
+    ] = None,
+    fail_below: Annotated[
+        Texts, Option(metavar="NAME=X", help="Exit with 1 if an input's mean is below X.")
+    ] = None,
+    fail_on_alert: Annotated[
+        bool, Option("--fail-on-alert", help="Exit with 1 if an alert fires.")
+    ] = False,
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, max=1024, help="Cores to use. Default: all.")
+    ] = None,
+) -> Exit:
+    """Score videos and images."""
+    from monitor.batch.gates import Gate
+    from monitor.batch.job import Request
+    from monitor.cli.scoring import Scoring
+    from monitor.measures.area import Area
+
+    gates = [
+        gate
+        for flag, texts, parse in (
+            ("--fail-above", fail_above, Gate.above),
+            ("--fail-below", fail_below, Gate.below),
+        )
+        for text in texts or ()
+        if (gate := option(flag, parse, text))
+    ]
+    replay = alerts or fail_on_alert
+    plan = None
+    if config or replay:
+        from monitor.config.load import load_plan
+
+        plan = load_plan(config)
+    names = [*(names_in(measure) or SCORE_DEFAULTS), *(gate.measure for gate in gates)]
+    request = Request(
+        measures=select(names, option("--markov", parse_markov, markov)),
+        fps=option("--fps", parse_fps, fps),
+        keyframes_only=keyframes,
+        duration=option("--duration", parse_span, duration),
+        area=plan.area if plan else Area(),
+        replay=plan if replay else None,
+    )
+    scoring = Scoring(request, layout, gates, per_frame=per_frame, fail_on_alert=fail_on_alert)
+    return scoring.run(inputs, jobs)

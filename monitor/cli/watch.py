@@ -1,0 +1,48 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from monitor.cli.console import option, start_logging
+from monitor.config.settings import MAX_STREAMS, Settings
+from monitor.config.values import DEFAULT_LISTEN, parse_listen
+from monitor.errors import UsageError
+
+
+def watch(
+    urls: Annotated[
+        list[str] | None, Argument(metavar="[URL]...", help="Streams, beside those of --config.")
+    ] = None,
+    config: Annotated[Path | None, Option(metavar="FILE", help="A YAML configuration.")] = None,
+    listen: Annotated[
+        str | None,
+        Option(metavar="HOST:PORT", help=f"Where to serve. Default: {DEFAULT_LISTEN}."),
+    ] = None,
+) -> None:
+    """Watch streams, and serve their scores and alerts to Prometheus."""
+    from monitor.config.load import load_plan, load_settings, streams_for
+
+    if not urls and not config:
+        raise UsageError("nothing to watch; give a stream's URL, or --config FILE")
+    address = option("--listen", parse_listen, listen)
+
+    def read_settings() -> Settings:
+        settings = load_settings(config) if config else Settings(())
+        streams = settings.streams
+        if urls:
+            taken = {stream.name for stream in streams}
+            streams += tuple(streams_for(urls, load_plan(config), taken))
+        if len(streams) > MAX_STREAMS:
+            limit = f"the limit of {MAX_STREAMS} a process"
+            raise UsageError(f"{len(streams)} streams are past {limit}; divide them with --shard")
+        return replace(settings, streams=streams, listen=address or settings.listen)
+
+    settings = read_settings()
+
+    from monitor import service
+    from monitor.daemon.daemon import Daemon
+    from monitor.web.server import bind
+
+    start_logging()
+    service.run(Daemon(settings, read_settings), bind(settings.listen))

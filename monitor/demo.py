@@ -1,0 +1,126 @@
+"""The real daemon, on three generated cameras, one of which loses focus."""
+
+import math
+import socket
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import cv2
+import numpy as np
+from rich.live import Live
+
+from monitor import service
+from monitor.config.load import load_plan
+from monitor.config.settings import Settings, StreamSettings
+from monitor.config.values import Listen
+from monitor.daemon.daemon import Daemon
+from monitor.daemon.status import Status
+from monitor.decode.source import Source
+from monitor.export.text import figure, make_table, print_table
+from monitor.synthetic import faults, scenes
+from monitor.synthetic.encode import Pixels
+from monitor.synthetic.live import Camera, LiveHls
+
+_WIDTH, _HEIGHT, _SWAY = 640, 360, 24
+_CYCLE_SECONDS = 60
+_SIGMA = 5.0
+_LINE_SECONDS = 2
+
+
+def run(seconds: float, listener: socket.socket) -> None:
+    fault = min(15, seconds / 4)
+    repair = max(fault + 14, min(seconds * 0.8, 45))
+
+    def lens(time: float) -> float:
+        turns = [fault, fault + 1, repair, repair + 1]
+        return float(np.interp(time % _CYCLE_SECONDS, turns, [0, _SIGMA, _SIGMA, 0]))
+
+    cameras = {
+        "lobby": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 1), 1.5, lens),
+        "garden": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 2, scenes.MOSS), 1.5),
+        "yard-at-night": _camera(_night(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 3)), 5),
+    }
+    address = service.address_of(listener)
+    print(f"Three generated cameras, as live HLS. After {fault:g} s, lobby loses focus.")
+    print(f"Pictures: {address}/\nMetrics:  {address}/metrics\n", flush=True)
+    plan = load_plan(None)
+    with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:
+        streams = tuple(StreamSettings(name, Source(hls.url(name)), plan) for name in cameras)
+        settings = Settings(streams, Listen(*listener.getsockname()[:2]), Path(state_dir))
+        daemon = Daemon(settings, lambda: settings)
+        with Live(auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()) as live:
+            display = _Display(daemon, seconds, live)
+            service.run(daemon, listener, display.update)
+    display.summarise()
+
+
+def _night(scene: scenes.Image) -> scenes.Image:
+    return faults.veil(scenes.grey(scene), 0.35, 24)
+
+
+def _camera(
+    scene: scenes.Image, noise: float, lens: Callable[[float], float] = lambda _: 0
+) -> Camera:
+    cv2.setNumThreads(1)
+    rng = np.random.default_rng(0)
+
+    def picture(time: float) -> Pixels:
+        left = round(_SWAY * (1 + math.sin(time / 2)))
+        view = faults.gaussian_blur(scene[:, left : left + _WIDTH], lens(time))
+        return faults.stamp_clock(faults.expose(view, noise, rng), time)
+
+    return picture
+
+
+class _Display:
+    """Shows a table that moves on a terminal, and a line now and then elsewhere."""
+
+    def __init__(self, daemon: Daemon, seconds: float, live: Live) -> None:
+        self._daemon = daemon
+        self._seconds = seconds
+        self._live = live
+        self._started_at: float | None = None
+        self._lines = 0
+        self._statuses: list[Status] = []
+        self._fired: dict[str, dict[str, float]] = {}
+
+    def update(self) -> bool:
+        self._started_at = self._started_at or time.monotonic()
+        elapsed = time.monotonic() - self._started_at
+        self._statuses = self._daemon.supervisor.statuses()
+        rows = []
+        for status in self._statuses:
+            firing = [alert.name for alert in status.alerts if alert.firing]
+            for name in firing:
+                self._fired.setdefault(status.name, {}).setdefault(name, elapsed)
+            state = f"ALERT {', '.join(firing)}" if firing else str(status.connection)
+            rows.append([status.name, _score(status, "blur"), _score(status, "markov"), state])
+        if sys.stdout.isatty():
+            table = make_table(["stream", "blur", "markov", "state"], rows, {"stream", "state"})
+            table.caption = f"{elapsed:.0f} of {self._seconds:g} s"
+            self._live.update(table, refresh=True)
+        elif elapsed >= (self._lines + 1) * _LINE_SECONDS:
+            self._lines += 1
+            cells = (f"{name} blur {blur} ({state})" for name, blur, _, state in rows)
+            print(f"{elapsed:3.0f} s", *cells, sep="   ", flush=True)
+        return elapsed < self._seconds
+
+    def summarise(self) -> None:
+        rows = []
+        for status in self._statuses:
+            blur = status.measures.get("blur")
+            longest = blur.windows[max(blur.windows)] if blur and blur.windows else None
+            span = f"{longest.min:.1f} to {longest.max:.1f}" if longest else "-"
+            fired = self._fired.get(status.name, {})
+            alerts = ", ".join(f"{name} fired at {at:.0f} s" for name, at in fired.items())
+            rows.append([status.name, str(status.counters.scored), span, alerts or "none"])
+        print("\nSummary")
+        print_table(sys.stdout, ["stream", "frames", "blur", "alerts"], rows, {"stream", "alerts"})
+        print("\nTo watch a camera of your own: vqmon watch rtsp://camera.example/stream")
+
+
+def _score(status: Status, name: str) -> str:
+    return figure(status.measures[name].score if name in status.measures else None)

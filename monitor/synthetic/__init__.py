@@ -1,0 +1,1 @@
+"""Generated scenes and faults, for the demo, the tests, the benchmarks and training."""
