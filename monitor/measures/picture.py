@@ -30,19 +30,16 @@ class Picture:
         self.black, self.white = (0, 255) if full_range else (16, 235)
         comparable = previous is not None and previous.shape == luma.shape
         self.previous = previous[region.slices] if previous is not None and comparable else None
+        self.pieces = self.cut(self.luma)
         self._shared: dict[Hashable, Any] = {}
 
-    @property
-    def pieces(self) -> list[Plane]:
-        """Rectangles that together cover all that is not ignored."""
-        height, width = self.luma.shape
-        return [self.luma[box.slices] for box in remainder(width, height, self.ignored)]
-
-    def mean_over_pieces(self, score: Callable[[Plane], float | None]) -> float | None:
-        """Apply a measure that needs a whole rectangle to each piece, and weigh them by area."""
-        scored = [(value, p.size) for p in self.pieces if (value := score(p)) is not None]
-        total = sum(size for _, size in scored)
-        return sum(value * (size / total) for value, size in scored) if scored else None
+    def cut(self, plane: Plane) -> list[Plane]:
+        """Return rectangles that together cover all of the region that is not ignored."""
+        if not self.ignored:
+            return [plane]
+        return [
+            plane[box.slices] for box in remainder(plane.shape[1], plane.shape[0], self.ignored)
+        ]
 
     def shared(self, compute: Callable[..., Result], *arguments: Hashable) -> Result:
         """Return `compute(self, *arguments)`, computed once for this picture."""

@@ -1,0 +1,43 @@
+import os
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import media
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+# A user's proxy must not come between a test and its own servers.
+os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1,localhost"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"a skip is a failure in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def start():
+    """Enter a context that lasts until the test ends."""
+    with ExitStack() as stack:
+        yield stack.enter_context
+
+
+@pytest.fixture(scope="session")
+def sharp_clip(tmp_path_factory):
+    return media.clip(tmp_path_factory.mktemp("clips") / "sharp.mp4", seconds=4)
+
+
+@pytest.fixture(scope="session")
+def soft_clip(tmp_path_factory):
+    return media.clip(tmp_path_factory.mktemp("clips") / "soft.mp4", seconds=4, sigma=3)

@@ -1,0 +1,106 @@
+"""The real command, in a process of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+
+import requests
+from prometheus_client.parser import text_string_to_metric_families
+
+from tests.support.waiting import wait_for
+
+VQMON = [sys.executable, "-m", "monitor"]
+
+
+def vqmon(*arguments, **options):
+    command = [*VQMON, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=180, **options)
+
+
+def vqmon_json(*arguments):
+    return json.loads(vqmon(*arguments, "--format", "json").stdout)
+
+
+class Scrape:
+    def __init__(self, text):
+        self.text = text
+        self.samples = [
+            s for family in text_string_to_metric_families(text) for s in family.samples
+        ]
+
+    def values(self, name, **labels):
+        wanted = labels.items()
+        return [s.value for s in self.samples if s.name == name and wanted <= s.labels.items()]
+
+    def value(self, name, **labels):
+        return next(iter(self.values(name, **labels)), None)
+
+    @property
+    def streams(self):
+        return {s.labels["stream"] for s in self.samples if s.name == "vqmon_stream_up"}
+
+
+class Daemon:
+    """`vqmon watch` on a free port, with its files in `folder`."""
+
+    def __init__(self, folder, settings=None, *arguments, command="watch", listen="127.0.0.1:0"):
+        folder.mkdir(exist_ok=True)
+        self.config = folder / "vqmon.yaml"
+        self.state_dir = folder / "state" / "vqmon"
+        self.http = requests.Session()
+        self.environment = os.environ | {"XDG_STATE_HOME": str(folder / "state")}
+        self._log = folder / "log"
+        self._command = [*VQMON, command, *map(str, arguments), "--listen", listen]
+        if settings:
+            self.configure(settings)
+            self._command += ["--config", str(self.config)]
+
+    def configure(self, settings):
+        text = settings if isinstance(settings, str) else json.dumps(settings, ensure_ascii=False)
+        self.config.write_text(text)
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def get(self, path, **options):
+        return self.http.get(self.url + path, timeout=20, **options)
+
+    def post(self, path, **options):
+        return self.http.post(self.url + path, timeout=60, **options)
+
+    def scrape(self):
+        return Scrape(self.get("/metrics").text)
+
+    def wait(self, condition, seconds=40):
+        """Return the first scrape that meets the condition."""
+        return wait_for(lambda: condition(s := self.scrape()) and s, seconds, lambda: self.log)
+
+    def wait_until_up(self, *names):
+        return self.wait(lambda s: all(s.value("vqmon_stream_up", stream=name) for name in names))
+
+    def __enter__(self):
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                self._command, stdout=log, stderr=log, env=self.environment
+            )
+        try:
+            said = wait_for(self._address, 90, lambda: self.log)
+            self.port = int(said[1])
+            self.url = f"http://127.0.0.1:{self.port}"
+            wait_for(lambda: self.get("/-/ready").ok, 120, lambda: self.log)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def _address(self):
+        assert self.process.poll() is None, self.log
+        return re.search(r"metrics at http://\S+:(\d+)/metrics", self.log)
+
+    def __exit__(self, *_):
+        self.http.close()
+        self.process.kill()
+        self.process.wait()

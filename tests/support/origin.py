@@ -1,0 +1,102 @@
+"""An HTTP server on loopback, and live HLS to serve from it."""
+
+import time
+from contextlib import suppress
+from functools import cache
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Event, Thread
+from urllib.parse import urlsplit
+
+from tests.support import media
+
+
+class Origin:
+    """`routes` maps a path, or a folder with its slash, to bytes or to a function of the request.
+
+    A function returns bytes, a status, or None if it has answered by itself.
+    """
+
+    def __init__(self, routes=(), tls=None):
+        self.routes = dict(routes)
+        self.requested = []
+        self.admits = lambda request: True
+        self.closed = Event()
+        origin = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.name = urlsplit(self.path).path
+                origin.requested.append(self.name)
+                with suppress(OSError):
+                    origin._answer(self)
+
+            def log_message(self, *_):
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self._scheme = "https" if tls else "http"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.port = self._server.server_port
+
+    def url(self, path, port=None):
+        return f"{self._scheme}://127.0.0.1:{port or self.port}{path}"
+
+    def _answer(self, request):
+        folder = request.name.rpartition("/")[0] + "/"
+        route = self.routes.get(request.name, self.routes.get(folder, 404))
+        answer = 401 if not self.admits(request) else route(request) if callable(route) else route
+        if answer is not None:
+            status, body = (answer, b"") if isinstance(answer, int) else (200, answer)
+            request.send_response(status)
+            request.send_header("Content-Length", str(len(body)))
+            request.end_headers()
+            request.wfile.write(body)
+
+    def __enter__(self):
+        Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closed.set()
+        self._server.shutdown()
+        self._server.server_close()
+
+
+@cache
+def segment(number, seconds=1, sigma=0, width=media.WIDTH, height=media.HEIGHT):
+    count = 10 * seconds
+    pictures = media.pan(count, sigma, number * count, width=width, height=height)
+    return media.encoded(pictures, "mpegts", first_frame=number * count)
+
+
+class Channel:
+    """A route for a folder with `live.m3u8`, which gains a segment every `seconds`."""
+
+    def __init__(self, seconds=1, sigma=0, suffix=".ts"):
+        self.seconds = seconds
+        self.sigma = sigma
+        self.suffix = suffix
+        self.sequence_offset = 0
+        self.stopped_at = None
+        self.tags = lambda number: ""
+        self.content = lambda number: segment(number, self.seconds, self.sigma)
+        self._started = time.monotonic()
+
+    @property
+    def newest(self):
+        return 2 + int(((self.stopped_at or time.monotonic()) - self._started) / self.seconds)
+
+    def __call__(self, request):
+        name = request.name.rpartition("/")[2]
+        if name != "live.m3u8":
+            return self.content(int(name.removesuffix(self.suffix)))
+        first = self.newest - 2
+        return (
+            f"#EXTM3U\n#EXT-X-TARGETDURATION:{self.seconds}\n"
+            f"#EXT-X-MEDIA-SEQUENCE:{first + self.sequence_offset}\n"
+            + "".join(
+                f"{self.tags(number)}#EXTINF:{self.seconds},\n{number}{self.suffix}\n"
+                for number in range(first, first + 3)
+            )
+        ).encode()

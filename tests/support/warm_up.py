@@ -1,0 +1,6 @@
+"""Compile every kernel into Numba's cache."""
+
+import monitor.pipeline
+from monitor.measures.table import select
+
+monitor.pipeline.Scorer(select(["all"]))
