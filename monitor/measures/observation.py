@@ -1,0 +1,76 @@
+"""What the built-in alerts need to know about a frame."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from monitor.measures.blur import Reading, read
+from monitor.measures.brightness import brightness
+from monitor.measures.grain import Grain, grain_of
+from monitor.measures.picture import Picture
+from monitor.measures.tiles import MEAN, Floats, tiles_of
+
+SIDES = ("left", "right", "top", "bottom")
+
+# Less than half, as a tile sees past its own edges.
+_SIDE_SHARE = 0.4
+_LEAST_SIDE_WEIGHT = 0.08
+_STRONGEST_SHARE = 0.15
+_DARK_OFFSET = 0.08
+
+
+@dataclass(frozen=True)
+class Observation:
+    size: tuple[int, int]
+    keyframe: bool
+    levels: dict[str, float]
+    """Those of `blur`, `detail`, `brightness`, `contrast`, `grain` and the SIDES that have one."""
+    layout: Floats
+    """Where the picture is light and dark. Two layouts' product is their correlation."""
+    grain: Grain
+
+
+def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
+    """Return None for a picture that is tiny, or wholly ignored."""
+    tiles, reading = picture.shared(tiles_of), picture.shared(read)
+    grain, light = grain_of(picture), picture.shared(brightness)
+    if tiles is None or reading is None or grain is None or light is None:
+        return None
+    contrast = np.sort(reading.contrast_map[tiles.kept])
+    strongest = contrast[-1 - int(_STRONGEST_SHARE * len(contrast)) :]
+    span = picture.white - picture.black
+    levels = {
+        "detail": reading.detail,
+        "brightness": light,
+        # A plain scene still has a few strong edges, and fog leaves none. Dusk keeps this ratio.
+        "contrast": float(strongest.sum()) / len(strongest) / span / (light + _DARK_OFFSET),
+        "grain": float(np.sort(grain.roughness)[len(grain.roughness) // 4]),
+    }
+    if reading.sigma is not None:
+        levels |= {"blur": reading.sigma} | _blur_of_sides(reading)
+    means = tiles.statistics[:, -1, MEAN]
+    layout = means - means.sum() / len(means)
+    layout /= np.sqrt(layout @ layout + 1e-3)
+    height, width = picture.luma.shape
+    return Observation((width, height), keyframe, levels, layout, grain)
+
+
+def _blur_of_sides(reading: Reading) -> dict[str, float]:
+    """Average so that the sharpest tiles with something to see count most."""
+    weights = np.fmin(np.fmax(reading.contrast_map.ravel() - 0.5, 0), 3) / 3
+    sharpness = np.fmax(reading.sigma_map.ravel() ** -2, 0)
+    masks = _side_masks(*reading.sigma_map.shape)
+    seen, sharp = (masks @ weights).tolist(), (masks @ (weights * sharpness)).tolist()
+    return {
+        side: (weight / total) ** 0.5
+        for side, weight, total in zip(SIDES, seen, sharp, strict=True)
+        if weight > _LEAST_SIDE_WEIGHT
+    }
+
+
+@lru_cache(maxsize=64)
+def _side_masks(rows: int, columns: int) -> Floats:
+    y, x = np.meshgrid(*((np.arange(n) + 0.5) / n for n in (rows, columns)), indexing="ij")
+    masks = np.reshape([place < _SIDE_SHARE for place in (x, 1 - x, y, 1 - y)], (len(SIDES), -1))
+    return np.asarray(masks / np.maximum(masks.sum(axis=1, keepdims=True), 1), np.float32)
