@@ -5,6 +5,8 @@ import os
 import sys
 from collections.abc import Callable
 from enum import IntEnum
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from monitor.errors import UsageError
@@ -34,9 +36,15 @@ def option(flag: str, parse: Callable[[str], Value], text: str | None) -> Value 
         raise UsageError(f"{flag}: {error}") from None
 
 
-def names_in(options: list[str] | None) -> list[str]:
-    """Let `-m a,b` stand for `-m a -m b`."""
-    return [name for text in options or () for name in text.split(",") if name.strip()]
+def need_extra(extra: str, *modules: str) -> None:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise UsageError(f"this needs {missing[0]}; in vqmon's folder: pip install '.[{extra}]'")
+
+
+def check_writable(flag: str, path: Path) -> None:
+    """Refuse an output now, rather than after all the work."""
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise UsageError(f"{flag}: cannot write {path}; name a file in a folder that you can write")
 
 
 class _CurrentStderr(logging.Handler):

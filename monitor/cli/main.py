@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from monitor.cli import check, demo, measures, score, watch
+from monitor.cli import check, demo, evaluate, measures, score, watch
 from monitor.cli.console import Exit, leave, say
 from monitor.decode.address import public_address
 from monitor.errors import UsageError, system_cause
@@ -19,7 +19,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (score.score, watch.watch, check.check, measures.measures, demo.demo):
+for command in (
+    score.score,
+    watch.watch,
+    check.check,
+    measures.measures,
+    evaluate.evaluate,
+    demo.demo,
+):
     app.command()(command)
 
 

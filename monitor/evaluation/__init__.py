@@ -1,0 +1,1 @@
+"""How well measures agree with the scores that people gave."""

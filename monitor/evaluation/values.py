@@ -1,0 +1,29 @@
+"""Measuring the files of a table."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from monitor.batch.job import Job, Request
+from monitor.batch.local import LocalRun, usable_cores
+from monitor.batch.results import Result
+from monitor.evaluation.ratings import Rating
+from monitor.measures.table import Measure
+
+
+class Measuring:
+    """Scores each file once, however many rows name it."""
+
+    def __init__(self, ratings: Sequence[Rating]) -> None:
+        self._ratings = ratings
+        self.files = list(dict.fromkeys(str(rating.path) for rating in ratings))
+        self.results: dict[str, Result] = {}
+
+    def values(self, measures: tuple[Measure, ...]) -> dict[str, list[float | None]]:
+        """Return each measure's mean for each row."""
+        self.results = {}
+        run = LocalRun(self.files, Request(measures), Job.run, cores=usable_cores())
+        with closing(run.outcomes()) as outcomes:
+            for index, result in outcomes:
+                self.results[self.files[index]] = result
+        rows = [self.results[str(rating.path)] for rating in self._ratings]
+        return {m.name: [row.measures[m.name].mean for row in rows] for m in measures}
