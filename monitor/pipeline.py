@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.measures.area import Area
+from monitor.measures.observation import observe
 from monitor.measures.picture import Picture, Plane
 from monitor.measures.table import Measure
+from monitor.temporal.baseline import Learned
+from monitor.temporal.faults import PRECEDENCE
 from monitor.temporal.state import Report, StreamState
 
 if TYPE_CHECKING:
@@ -45,13 +48,16 @@ class Scorer:
 class Watcher:
     """Carries out a plan on one stream's frames, live or replayed."""
 
-    def __init__(self, plan: "Plan") -> None:
+    def __init__(self, plan: "Plan", learned: Learned) -> None:
         self.sampler = Sampler(plan.fps)
         names = [measure.name for measure in plan.measures]
-        self.state = StreamState(names, plan.windows, plan.rules)
+        self.state = StreamState(names, plan.windows, plan.rules, learned)
         self._framer = Framer(plan.area)
         self._scorer = Scorer(plan.measures)
+        self._observes = any(rule.name in PRECEDENCE for rule in plan.rules)
 
     def add(self, frame: Frame, outage: float = 0.0) -> Report:
         """Score a frame. `outage` is all the time so far that the frames' clock did not see."""
-        return self.state.add(frame.time + outage, self._scorer(self._framer.picture(frame)))
+        picture = self._framer.picture(frame)
+        seen = observe(picture, keyframe=frame.is_keyframe) if self._observes else None
+        return self.state.add(frame.time + outage, self._scorer(picture), seen)

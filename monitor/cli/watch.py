@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from monitor.cli.console import option, start_logging
 from monitor.config.settings import MAX_STREAMS, Settings
+from monitor.config.shard import parse_shard
 from monitor.config.values import DEFAULT_LISTEN, parse_listen
 from monitor.errors import UsageError
 
@@ -19,6 +20,12 @@ def watch(
         str | None,
         Option(metavar="HOST:PORT", help=f"Where to serve. Default: {DEFAULT_LISTEN}."),
     ] = None,
+    state_dir: Annotated[
+        Path | None, Option(metavar="DIR", help="Where learned baselines are kept.")
+    ] = None,
+    shard: Annotated[
+        str | None, Option(metavar="I/N", help="Watch part I of N, counting from 0.")
+    ] = None,
 ) -> None:
     """Watch streams, and serve their scores and alerts to Prometheus."""
     from monitor.config.load import load_plan, load_settings, streams_for
@@ -26,6 +33,7 @@ def watch(
     if not urls and not config:
         raise UsageError("nothing to watch; give a stream's URL, or --config FILE")
     address = option("--listen", parse_listen, listen)
+    part = option("--shard", parse_shard, shard)
 
     def read_settings() -> Settings:
         settings = load_settings(config) if config else Settings(())
@@ -33,10 +41,17 @@ def watch(
         if urls:
             taken = {stream.name for stream in streams}
             streams += tuple(streams_for(urls, load_plan(config), taken))
+        if part:
+            streams = tuple(stream for stream in streams if part.owns(stream.name))
         if len(streams) > MAX_STREAMS:
             limit = f"the limit of {MAX_STREAMS} a process"
             raise UsageError(f"{len(streams)} streams are past {limit}; divide them with --shard")
-        return replace(settings, streams=streams, listen=address or settings.listen)
+        return replace(
+            settings,
+            streams=streams,
+            listen=address or settings.listen,
+            state_dir=state_dir or settings.state_dir,
+        )
 
     settings = read_settings()
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from monitor.config.document import Place
 from monitor.config.schema import Alert
 from monitor.errors import suggestion
-from monitor.temporal.rules import BUILT_IN, Rule
+from monitor.temporal.rules import BUILT_IN, OWN_KEYS, Rule
 
 Complain = Callable[[Place, str], None]
 Layer = tuple[Place, Mapping[str, Alert | None]]
@@ -43,15 +43,27 @@ def _changed(rule: Rule, alert: Alert) -> Rule:
 
 
 def _problem(rule: Rule, alert: Alert) -> str | None:
-    if built_in := BUILT_IN.get(rule.name):
-        tunable = [key for key in Alert.model_fields if getattr(built_in, key) is not None]
-        extra = sorted(alert.model_fields_set - set(tunable))
-        keys = ", ".join(tunable).replace("hold", "for")
-        return f"this built-in alert has no `{extra[0]}`; it takes {keys}" if extra else None
+    if rule.name in BUILT_IN:
+        keys = ("hold", "severity", *OWN_KEYS.get(rule.name, ()))
+        if extra := sorted(alert.model_fields_set - set(keys)):
+            return f"this built-in alert has no `{extra[0]}`; it takes for, {', '.join(keys[1:])}"
+        return _built_in_problem(rule)
+    if rule.ratio is not None:
+        return "only built-in alerts have a `ratio`; give `above` or `below`"
     if (rule.above is None) == (rule.below is None):
         return "give either `above` or `below`"
     if rule.clear is not None and rule.above is not None and rule.clear > rule.above:
         return "`clear` must not be higher than `above`"
     if rule.clear is not None and rule.below is not None and rule.clear < rule.below:
         return "`clear` must not be lower than `below`"
+    return None
+
+
+def _built_in_problem(rule: Rule) -> str | None:
+    if rule.name == "blurry":
+        usable = (rule.ratio or 0) > 1 and (rule.above is None or rule.above > 0)
+        return None if usable else "`ratio` must be more than 1, and `above` more than 0"
+    for key in OWN_KEYS.get(rule.name, ()):
+        if not 0 <= getattr(rule, key) <= 1:
+            return f"`{key}` is a share; write a number from 0 to 1"
     return None

@@ -139,11 +139,11 @@ def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]
 
 
 def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
-    needed = [rule.measure for rule in rules if rule.measure]
+    needed = [name for rule in rules for name in rule.needs]
     windows = {*keys.windows, *(rule.window for rule in rules if rule.window)}
     return Plan(
         measures=select([*keys.measures, *needed], keys.markov),
-        area=Area(keys.region, tuple(keys.ignore)),
+        area=Area(keys.region or Area.region, tuple(keys.ignore)),
         fps=keys.fps,
         keyframes_only=keys.decode == "keyframes",
         windows=tuple(sorted(windows)),
@@ -160,7 +160,7 @@ def _web(document: Document, web: schema.Web | None) -> WebSettings:
         login = web.basic_auth.username or "", _password(document, web.basic_auth, place) or ""
         if not all(login):
             document.complain(place, "basic_auth: give a `username`, and a password for it")
-    return WebSettings(login, web.admin)
+    return WebSettings(login, web.admin, web.public_pictures)
 
 
 def _password(document: Document, keys: schema.Credentials, place: Place) -> str | None:

@@ -122,6 +122,7 @@ class Alert(Model):
     above: Number | None = Field(None, description="Fire above this value.")
     below: Number | None = Field(None, description="Fire below this value.")
     clear: Number | None = Field(None, description="The value at which a firing alert clears.")
+    ratio: Number | None = Field(None, description="The limit, as a multiple of the baseline.")
 
 
 class Credentials(Model):
@@ -153,7 +154,7 @@ class Defaults(Credentials):
         str,
         Annotated[Alert | None, BeforeValidator(_switch, json_schema_input_type=Alert | bool)],
     ] = Field({}, description="Alerts by name, merged with the built-in ones.")
-    region: Box = Field((0, 0, 1, 1), description="Measure only this [x, y, width, height].")
+    region: Box | None = Field(None, description="Measure only this [x, y, width, height].")
     ignore: Annotated[list[Box], BeforeValidator(_boxes)] = Field(
         [], max_length=32, description="Boxes to leave out, such as a clock."
     )
@@ -178,6 +179,7 @@ class Stream(Defaults):
 class Web(Model):
     basic_auth: Credentials | None = Field(None, description="Guards all but the health routes.")
     admin: bool = Field(False, description="Allows the POST routes.")
+    public_pictures: bool = Field(False, description="Shows pictures to all who reach the port.")
 
 
 class Root(Model):

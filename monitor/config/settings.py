@@ -23,6 +23,12 @@ class Plan:
     windows: tuple[float, ...]
     rules: tuple[Rule, ...]
 
+    @property
+    def headline(self) -> str | None:
+        """The measure to show where there is room for one."""
+        names = [measure.name for measure in self.measures]
+        return "blur" if "blur" in names else next(iter(names), None)
+
 
 @dataclass(frozen=True)
 class StreamSettings:
@@ -35,6 +41,7 @@ class StreamSettings:
 class WebSettings:
     login: tuple[str, str] | None = field(default=None, repr=False)
     admin: bool = False
+    public_pictures: bool = False
 
 
 @dataclass(frozen=True)

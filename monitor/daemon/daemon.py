@@ -4,7 +4,10 @@ import logging
 from collections.abc import Callable
 from threading import Lock
 
+from platformdirs import user_state_path
+
 from monitor.config.settings import Settings
+from monitor.daemon.store import BaselineStore
 from monitor.daemon.supervisor import Supervisor
 from monitor.errors import UsageError
 
@@ -18,7 +21,7 @@ class Daemon:
 
     def __init__(self, settings: Settings, read_settings: Callable[[], Settings]) -> None:
         self.settings = settings
-        self.supervisor = Supervisor()
+        self.supervisor = Supervisor(_store_for(settings))
         self.ready = False
         self.reload_succeeded = True
         self._read_settings = read_settings
@@ -54,6 +57,12 @@ class Daemon:
             )
             return None
 
+    def reset_baseline(self, name: str) -> None:
+        with self._lock:
+            if worker := self.supervisor.workers.get(name):
+                worker.forget_baseline()
+                self.supervisor.save(worker)
+
     def tick(self) -> None:
         with self._lock:
             self.supervisor.tick()
@@ -62,3 +71,16 @@ class Daemon:
         with self._lock:
             self.ready = False
             self.supervisor.shut_down(_GOODBYE_SECONDS)
+
+
+def _store_for(settings: Settings) -> BaselineStore:
+    """A folder that the user named must work. A service without a home can do without one."""
+    store = BaselineStore(settings.state_dir or user_state_path("vqmon"))
+    try:
+        store.check()
+    except UsageError as error:
+        if settings.state_dir:
+            raise
+        log.warning("baselines will not survive a restart: %s", error)
+        return BaselineStore(None)
+    return store

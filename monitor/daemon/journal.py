@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from monitor.daemon.pace import Load
 from monitor.daemon.status import Connection, Status
-from monitor.temporal.state import AlertReport
+from monitor.temporal.alarm import AlertReport
 
 log = logging.getLogger("vqmon")
 
@@ -24,7 +24,7 @@ _LOAD_WORDS = {
 
 class Entry(NamedTuple):
     timestamp: float
-    level: int
+    is_trouble: bool
     text: str
 
 
@@ -69,7 +69,10 @@ class Journal:
 
     def write(self, level: int, text: str) -> None:
         log.log(level, "stream %r: %s", self._name, text)
-        self.entries = (*self.entries[1 - _KEPT_ENTRIES :], Entry(time.time(), level, text))
+        self.entries = (
+            *self.entries[1 - _KEPT_ENTRIES :],
+            Entry(time.time(), level > logging.INFO, text),
+        )
 
 
 def _state_words(status: Status) -> str | None:

@@ -6,7 +6,8 @@ from enum import StrEnum
 
 from monitor.decode.frame import Frame
 from monitor.errors import Reason
-from monitor.temporal.state import AlertReport, MeasureReport
+from monitor.temporal.alarm import AlertReport
+from monitor.temporal.state import MeasureReport
 
 
 class Connection(StrEnum):
@@ -20,6 +21,12 @@ class Connection(StrEnum):
 class Failure:
     reason: Reason
     message: str
+    timestamp: float
+
+
+@dataclass(frozen=True, slots=True)
+class Keepsake:
+    frame: Frame
     timestamp: float
 
 
@@ -45,8 +52,10 @@ class Status:
     counters: Counters
     frame: Frame | None
     frame_timestamp: float | None
+    healthy: Keepsake | None
     measures: Mapping[str, MeasureReport]
     alerts: tuple[AlertReport, ...]
+    baselines: Mapping[str, float]
 
     @property
     def up(self) -> bool:

@@ -1,20 +1,23 @@
 """The thread that watches one stream."""
 
+import logging
 import time
 from contextlib import closing
-from threading import Event, Thread
+from threading import Event, Lock, Thread
 
 from monitor.config.settings import StreamSettings
 from monitor.daemon.backoff import Backoff
+from monitor.daemon.history import History
 from monitor.daemon.journal import Journal
 from monitor.daemon.pace import Load, Pace
-from monitor.daemon.status import Connection, Counters, Failure, Status
+from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode import failures
 from monitor.decode.frame import Frame
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
 from monitor.pipeline import Watcher
-from monitor.temporal.state import AlertReport
+from monitor.temporal.alarm import AlertReport
+from monitor.temporal.baseline import Learned
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _GRACE_SECONDS = 1.0
@@ -23,14 +26,17 @@ _GRACE_SECONDS = 1.0
 class Worker:
     """Connects, scores, and reconnects until stopped. Other threads call `status` and `stop`."""
 
-    def __init__(self, settings: StreamSettings) -> None:
+    def __init__(self, settings: StreamSettings, learned: Learned) -> None:
         self.settings = settings
         self.journal = Journal(settings.name)
+        self.history = History(settings.plan)
+        self._healthy: Keepsake | None = None
         self._stop = Event()
         self._reader = Reader(
             settings.source, keyframes_only=settings.plan.keyframes_only, stop=self._stop
         )
-        self._watcher = Watcher(settings.plan)
+        self._watcher = Watcher(settings.plan, learned)
+        self._scoring = Lock()
         self._down_rule = next((r for r in settings.plan.rules if r.name == "down"), None)
         self._attempt_at = self._lost_at = self._resting_until = time.monotonic()
         self._outage = 0.0
@@ -46,6 +52,20 @@ class Worker:
     def stop(self) -> None:
         """Ask the thread to end. Closing its container from here would crash the process."""
         self._stop.set()
+
+    @property
+    def learned(self) -> Learned:
+        return self._watcher.state.learned
+
+    def forget_baseline(self) -> None:
+        with self._scoring:
+            self._watcher.state.forget_baseline()
+        self.journal.write(logging.INFO, "baseline reset")
+
+    def tick(self) -> None:
+        self.journal.note(self.status)
+        if self.history.is_due:
+            self.history.add(self.status())
 
     def status(self) -> Status:
         report, reader = self._watcher.state.report, self._reader
@@ -72,8 +92,10 @@ class Worker:
             ),
             frame=self._frame,
             frame_timestamp=self._frame_timestamp,
+            healthy=self._healthy,
             measures=report.measures if connection == Connection.UP else {},
             alerts=alerts,
+            baselines=report.baselines,
         )
 
     def _connection(self) -> tuple[Connection, float]:
@@ -166,8 +188,11 @@ class Worker:
                 self._skipped += 1
                 return
         before = self._watcher.state.report
-        report = self._watcher.add(frame, self._outage)
+        with self._scoring:
+            report = self._watcher.add(frame, self._outage)
         self._frame = frame
+        if report.looks_normal:
+            self._healthy = Keepsake(frame, self._frame_timestamp)
         self._scored += 1
         if self._up_at is None or report.firing != before.firing:
             self._up_at = self._up_at or time.monotonic()

@@ -44,7 +44,14 @@ class Decoder:
         self._context.thread_count = threads
         self._context.thread_type = "AUTO"
         self._holds_frames = False
+        self._declared_aspect = track.sample_aspect_ratio
         self.codec = self._context.codec.canonical_name
+
+    @property
+    def pixel_aspect(self) -> float:
+        """A pixel's width over its height. A damaged header could claim anything."""
+        aspect = float(self._declared_aspect or self._context.sample_aspect_ratio or 1)
+        return aspect if 0.25 <= aspect <= 4 else 1.0
 
     def decode(self, packet: "av.Packet[Any]") -> list[av.VideoFrame]:
         self._holds_frames = True

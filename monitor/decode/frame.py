@@ -15,6 +15,7 @@ class Frame:
     index: int
     time: float
     codec: str
+    pixel_aspect: float
 
     @property
     def width(self) -> int:

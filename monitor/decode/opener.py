@@ -2,6 +2,7 @@
 
 import os
 import stat
+import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain
@@ -130,7 +131,14 @@ def _open_stream(source: Source) -> InputContainer:
         options["tls_verify"] = str(int(source.verify_tls))
         options["ca_file"] = trusted_certificates(source)
     # RTSP's own `timeout` never expires while control packets flow, and RTMP's means "listen".
-    return _open(url, options, timeout=source.timeout)
+    began = time.monotonic()
+    try:
+        return _open(url, options, timeout=source.timeout)
+    except av.FFmpegError:
+        # An interrupted handshake is reported as whatever step it had reached.
+        if time.monotonic() - began >= source.timeout:
+            raise failures.silent(source.timeout) from None
+        raise
 
 
 def _open(

@@ -170,7 +170,7 @@ class Reader:
             self._index += steps
             self.decoded_frames += 1
             self.passed_over = 0
-            yield Frame(picture, self._index, self._last_time, decoder.codec)
+            yield Frame(picture, self._index, self._last_time, decoder.codec, decoder.pixel_aspect)
             self.longest_wait = 0.0
 
 

@@ -108,6 +108,8 @@ def _add_scores(families: _Families, status: Status) -> None:
         add(f"{name}_score", f"The newest frame's {name}.", measure.score, stream=stream)
         meaning = f"The mean {name} of all frames so far."
         add(f"{name}_sequence_mean", meaning, measure.sequence_mean, stream=stream)
+        meaning = f"The {name} that is normal for the stream."
+        add(f"{name}_baseline", meaning, status.baselines.get(name), stream=stream)
         for seconds, stats in measure.windows.items():
             window = _window_label(seconds)
             for statistic, value in zip(stats._fields, stats, strict=True):

@@ -1,36 +1,29 @@
 """All that is known about one stream's scores."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from monitor.temporal.alarm import Alarm, breaches
+from monitor.measures.observation import Observation
+from monitor.temporal.alarm import Alarm, AlertReport
+from monitor.temporal.baseline import Learned
+from monitor.temporal.faults import Faults
 from monitor.temporal.rules import Rule
 from monitor.temporal.window import Window, WindowStats
 
 
-@dataclass(frozen=True, slots=True)
-class MeasureReport:
+class MeasureReport(NamedTuple):
     score: float | None
     sequence_mean: float | None
     windows: Mapping[float, WindowStats]
 
 
-@dataclass(frozen=True, slots=True)
-class AlertReport:
-    name: str
-    severity: str
-    firing: bool = False
-    pending: bool = False
-    value: float | None = None
-    threshold: float | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Report:
+class Report(NamedTuple):
     """A stream's state after one frame. Nothing in it changes afterwards."""
 
     measures: Mapping[str, MeasureReport]
     alerts: tuple[AlertReport, ...]
+    baselines: Mapping[str, float]
+    looks_normal: bool = False
 
     @property
     def firing(self) -> list[str]:
@@ -57,36 +50,57 @@ class _Series:
 
 class StreamState:
     def __init__(
-        self, measures: Iterable[str], windows: tuple[float, ...], rules: tuple[Rule, ...]
+        self,
+        measures: Iterable[str],
+        windows: tuple[float, ...],
+        rules: tuple[Rule, ...],
+        learned: Learned,
     ) -> None:
         self._series = {name: _Series(windows) for name in measures}
-        self._alarms = {rule: Alarm(rule.hold) for rule in rules if rule.measure}
-        quiet = (AlertReport(r.name, r.severity, threshold=r.limit) for r in self._alarms)
-        self.report = Report({}, tuple(quiet))
+        self._rules = rules
+        self._alarms = [Alarm(rule) for rule in rules if rule.measure]
+        self._faults = Faults(rules, learned)
+        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
+        self.report = Report({}, (*self._faults.reports, *own), {})
 
-    def add(self, time: float, scores: Mapping[str, float | None]) -> Report:
+    @property
+    def learned(self) -> Learned:
+        return self._faults.baseline.learned
+
+    def add(
+        self, time: float, scores: Mapping[str, float | None], seen: Observation | None
+    ) -> Report:
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
-        alerts = [
-            _judge(rule, alarm, time, measures[rule.measure or ""])
-            for rule, alarm in self._alarms.items()
-        ]
-        self.report = Report(measures, tuple(alerts))
+        own = [_judge(alarm, time, measures[alarm.rule.measure or ""]) for alarm in self._alarms]
+        quiet = not any(alarm.active for alarm in self._alarms)
+        faults = self._faults
+        if seen:
+            faults.add(time, seen, may_learn=quiet)
+        normal = quiet and (seen is None or faults.looks_normal(seen))
+        self.report = Report(measures, (*faults.reports, *own), faults.baseline.normal, normal)
         return self.report
+
+    def forget_baseline(self) -> None:
+        """Learn afresh. The alerts that rested on the old baseline end with it."""
+        self._faults = Faults(self._rules, Learned())
+        own = self.report.alerts[len(self._faults.reports) :]
+        self.report = self.report._replace(alerts=(*self._faults.reports, *own), baselines={})
 
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""
-        for alarm in self._alarms.values():
+        self._faults.interrupt()
+        for alarm in self._alarms:
             alarm.interrupt()
 
 
-def _judge(rule: Rule, alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:
-    value = measure.score
+def _judge(alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:
+    rule, value = alarm.rule, measure.score
     if rule.window is not None:
         stats = measure.windows.get(rule.window)
         value = stats.mean if stats else None
-    if value is None:
+    limit = rule.clear if alarm.firing and rule.clear is not None else rule.limit
+    if value is None or limit is None:
         alarm.interrupt()
     else:
-        alarm.update(time, breaches(rule, value, firing=alarm.firing))
-    pending = alarm.active and not alarm.firing
-    return AlertReport(rule.name, rule.severity, alarm.firing, pending, value, rule.limit)
+        alarm.update(time, value > limit if rule.above is not None else value < limit)
+    return alarm.report(value, rule.limit)

@@ -1,0 +1,4 @@
+# yaml-language-server: $schema=schema.json
+streams:
+  - name: lobby
+    url: rtsp://camera.example/stream1

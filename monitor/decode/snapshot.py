@@ -1,0 +1,38 @@
+"""A frame as people should see it: in colour, in proportion and the right way up."""
+
+from collections.abc import Callable
+from threading import Lock
+
+import numpy as np
+from av.video.reformatter import VideoReformatter
+from numpy.typing import NDArray
+
+from monitor.decode.frame import Frame
+
+Bgr = NDArray[np.uint8]
+
+# PyAV changes a frame's colour tags while it converts it. One at a time also leaves the other
+# cores to the streams, however many pictures are asked for.
+_converting = Lock()
+
+
+def jpeg(
+    frame: Frame, widest: int | None = None, paint: Callable[[Bgr], Bgr] | None = None
+) -> bytes:
+    """Encode a frame. `paint` may draw on it while it still lies as it was measured."""
+    import cv2
+
+    turns = round(frame.decoded.rotation / 90) % 4
+    width, height = frame.width * frame.pixel_aspect, frame.height
+    scale = min(widest / (height if turns % 2 else width), 1) if widest else 1
+    across, down = (max(round(side * scale), 1) for side in (width, height))
+    with _converting:
+        converted = VideoReformatter().reformat(
+            frame.decoded, across, down, format="bgr24", interpolation="AREA", threads=1
+        )
+        picture = np.asarray(converted.to_ndarray(), np.uint8)
+        if paint:
+            picture = paint(picture)
+    return cv2.imencode(".jpg", np.rot90(picture, turns), [cv2.IMWRITE_JPEG_QUALITY, 85])[
+        1
+    ].tobytes()

@@ -1,0 +1,102 @@
+"""What is normal for one stream, by day and by night."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from statistics import median
+from typing import Literal, NamedTuple
+
+Light = Literal["day", "night"]
+Levels = Mapping[str, float]
+
+_LEARNING_SECONDS = 12.0
+_FEWEST_SAMPLES = 3
+_STEP_SECONDS = 0.95
+_LONGEST_STEP = 10.0
+_FOLLOWING_SECONDS = 300.0
+# How far a baseline may move from its best in the bad direction: up for blur, down for these.
+_BLUR_SLACK = 1.2
+_FALLING_SLACK = {"detail": 1.3, "contrast": 1.3, "brightness": 1.3, "grain": math.inf}
+# Night falls below the first of each pair, and ends above the second.
+_NIGHT_BRIGHTNESS = (0.2, 0.25)
+_NIGHT_SHARE_OF_DAY = (0.62, 0.72)
+
+
+class Level(NamedTuple):
+    """A slow average, and the best that it has ever been."""
+
+    average: float
+    best: float
+
+
+@dataclass(frozen=True)
+class Learned:
+    """All that is worth keeping across a restart. It holds for pictures of one size."""
+
+    size: tuple[int, int] = (0, 0)
+    by_light: Mapping[Light, Mapping[str, Level]] = field(default_factory=dict)
+
+
+class Baseline:
+    def __init__(self, learned: Learned) -> None:
+        self.light: Light = "day"
+        self._samples: list[Levels] = []
+        self._seconds = 0.0
+        self._last_time = -math.inf
+        self._adopt(learned)
+
+    @property
+    def is_borrowed(self) -> bool:
+        """Whether `normal` was learned in the other light, as this one is new."""
+        return self.light not in self.learned.by_light
+
+    @property
+    def normal(self) -> Levels:
+        return self._normal.get(self.light) or next(iter(self._normal.values()), {})
+
+    def look(self, size: tuple[int, int], brightness: float) -> None:
+        """Choose between day and night, and start again if the picture's size is new."""
+        if size != self.learned.size:
+            self._adopt(Learned(size))
+            self._samples = []
+        night = self.light == "night"
+        day = self._normal.get("day", {}).get("brightness", 0)
+        dusk = max(_NIGHT_BRIGHTNESS[night], _NIGHT_SHARE_OF_DAY[night] * day)
+        if (brightness < dusk) != night:
+            self.light = "day" if night else "night"
+            self._samples = []
+
+    def learn(self, time: float, levels: Levels) -> None:
+        """Take levels that no alert has doubted, at most once a second."""
+        if time - self._last_time < _STEP_SECONDS:
+            return
+        step, self._last_time = min(time - self._last_time, _LONGEST_STEP), time
+        known = self.learned.by_light.get(self.light)
+        if known is not None:
+            followed = {n: _follow(n, known.get(n), value, step) for n, value in levels.items()}
+            self._store({**known, **followed})
+            return
+        self._seconds = self._seconds + step if self._samples else 0.0
+        self._samples.append(levels)
+        if self._seconds >= _LEARNING_SECONDS and len(self._samples) >= _FEWEST_SAMPLES:
+            medians = {n: median(s[n] for s in self._samples if n in s) for n in levels}
+            self._store({name: Level(value, value) for name, value in medians.items()})
+
+    def _store(self, levels: Mapping[str, Level]) -> None:
+        self._adopt(replace(self.learned, by_light={**self.learned.by_light, self.light: levels}))
+
+    def _adopt(self, learned: Learned) -> None:
+        self.learned = learned
+        self._normal = {
+            light: {name: level.average for name, level in levels.items()}
+            for light, levels in learned.by_light.items()
+        }
+
+
+def _follow(name: str, level: Level | None, value: float, seconds: float) -> Level:
+    if level is None:
+        return Level(value, value)
+    average = level.average + (value - level.average) * seconds / _FOLLOWING_SECONDS
+    if name in _FALLING_SLACK:
+        return Level(max(average, level.best / _FALLING_SLACK[name]), max(average, level.best))
+    return Level(min(average, level.best * _BLUR_SLACK), min(average, level.best))

@@ -1,0 +1,87 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from monitor.config.load import load_plan
+from monitor.config.settings import StreamSettings
+from monitor.daemon.store import BaselineStore
+from monitor.decode.source import Source
+from monitor.measures.area import Area
+from monitor.temporal.baseline import Learned, Level
+from tests.support.waiting import wait_for
+
+LOBBY = StreamSettings("lobby", Source("rtsp://me:secret@cam/a?token=1"), load_plan(None))
+LEARNED = Learned(
+    (640, 360), {"day": {"blur": Level(0.9, 0.8)}, "night": {"blur": Level(1.2, 1.1)}}
+)
+
+
+def test_format_1_opens():
+    assert BaselineStore(Path(__file__).with_name("format-1")).load(LOBBY) == LEARNED
+
+
+def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):
+    store = BaselineStore(tmp_path / "state")
+    names = ["../up", "/", "a", "A", "入口", "x" * 200, "a\0\n"]
+    for name in names:
+        assert store.save(replace(LOBBY, name=name), LEARNED)
+    assert sorted(json.loads(p.read_text())["stream"] for p in tmp_path.glob("state/*")) == sorted(
+        names
+    )
+    assert all(store.load(replace(LOBBY, name=name)) == LEARNED for name in names)
+
+
+def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
+    store = BaselineStore(tmp_path)
+    store.save(LOBBY, LEARNED)
+    assert store.load(replace(LOBBY, source=Source("rtsp://me:new@cam/a?token=2"))) == LEARNED
+    assert store.load(replace(LOBBY, source=Source("rtsp://cam/b"))) == Learned()
+    assert (
+        store.load(replace(LOBBY, plan=replace(LOBBY.plan, area=Area((0, 0, 1, 0.5))))) == Learned()
+    )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: "",
+        lambda text: text[:40],
+        lambda text: "[]",
+        lambda text: text.replace("0.9", "NaN"),
+        lambda text: text.replace('"version": 1', '"version": 99'),
+    ],
+)
+def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):
+    store = BaselineStore(tmp_path)
+    store.save(LOBBY, LEARNED)
+    (path,) = tmp_path.iterdir()
+    path.write_text(damaged := damage(path.read_text()))
+    assert store.load(LOBBY) == Learned()
+    assert path.with_suffix(".damaged").read_text() == damaged
+    assert "set aside" in caplog.text
+
+
+def test_a_failure_to_save_is_told_once(tmp_path, caplog):
+    (tmp_path / "file").touch()
+    store = BaselineStore(tmp_path / "file")
+    assert [store.save(LOBBY, LEARNED) for _ in range(3)] == [False] * 3
+    assert len(caplog.records) == 1
+
+
+def test_the_file_is_whole_at_every_moment_and_after_a_kill(tmp_path):
+    script = (
+        "from tests.daemon.test_store import *\n"
+        f"while True: BaselineStore(Path({str(tmp_path)!r})).save(LOBBY, LEARNED)"
+    )
+    store = BaselineStore(tmp_path)
+    with subprocess.Popen([sys.executable, "-c", script], cwd=Path(__file__).parents[2]) as writer:
+        try:
+            wait_for(lambda: list(tmp_path.glob("*.json")), 90)
+            assert all(store.load(LOBBY) == LEARNED for _ in range(2000))
+        finally:
+            writer.kill()
+    assert store.load(LOBBY) == LEARNED

@@ -1,0 +1,32 @@
+import pytest
+
+from monitor.decode.address import check_url, public_address
+from monitor.errors import UsageError
+
+
+@pytest.mark.parametrize(
+    ("url", "public"),
+    [
+        ("rtsp://me:secret@cam:554/a/b?token=secret", "rtsp://cam:554/a/b"),
+        ("rtsp://me:se@cr#e/t@cam/a", "rtsp://cam/a"),
+        ("rtsp://cam/user=me&password=secret&channel=1.sdp", "rtsp://cam/***"),
+        ("https://cdn/0123456789abcdef0123/live.m3u8", "https://cdn/***/live.m3u8"),
+        ("rtmp://host/live/secret", "rtmp://host/live/***"),
+        ("folder/a@b?.mp4", "folder/a@b?.mp4"),
+    ],
+)
+def test_public_address(url, public):
+    assert public_address(url) == public
+
+
+@pytest.mark.parametrize(
+    ("url", "advice"),
+    [
+        ("rtsp://me:p@ss#w/rd%1+@cam/a", "%40 %23 %2F"),
+        ("rtps://cam/a", "did you mean 'rts"),
+        ("rtsp://cam:port/a", "no valid host and port"),
+    ],
+)
+def test_a_url_that_cannot_work_says_how_to_write_it(url, advice):
+    with pytest.raises(UsageError, match=advice):
+        check_url(url)
