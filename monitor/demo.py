@@ -14,7 +14,7 @@ from rich.live import Live
 
 from monitor import service
 from monitor.config.load import load_plan
-from monitor.config.settings import Settings, StreamSettings
+from monitor.config.settings import Settings, StreamSettings, WebSettings
 from monitor.config.values import Listen
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
@@ -49,7 +49,12 @@ def run(seconds: float, listener: socket.socket) -> None:
     plan = load_plan(None)
     with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:
         streams = tuple(StreamSettings(name, Source(hls.url(name)), plan) for name in cameras)
-        settings = Settings(streams, Listen(*listener.getsockname()[:2]), Path(state_dir))
+        settings = Settings(
+            streams,
+            Listen(*listener.getsockname()[:2]),
+            Path(state_dir),
+            WebSettings(public_pictures=True),
+        )
         daemon = Daemon(settings, lambda: settings)
         with Live(auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()) as live:
             display = _Display(daemon, seconds, live)

@@ -18,6 +18,7 @@ from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
 from monitor.pipeline import Framer, Scorer, Scores, Watcher
+from monitor.temporal.baseline import Learned
 from monitor.temporal.summary import Sequence
 
 if TYPE_CHECKING:
@@ -52,17 +53,22 @@ class Job:
     """One pass over an input. `result` covers whatever `frames` has yielded so far."""
 
     def __init__(
-        self, location: str, request: Request, threads: int = 1, stop: Flag | None = None
+        self,
+        location: str,
+        request: Request,
+        threads: int = 1,
+        stop: Flag | None = None,
+        name: str | None = None,
     ) -> None:
-        self.name = public_address(location)
-        self._request = request
+        self.name = name or public_address(location)
+        self.request = request
         self._threads = threads
         self._reader = Reader(
             Source(location), keyframes_only=request.keyframes_only, threads=threads, stop=stop
         )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        self._watcher = Watcher(request.replay) if request.replay else None
-        self._events: list[Event] = []
+        self._watcher = Watcher(request.replay, Learned()) if request.replay else None
+        self.events: list[Event] = []
         self._firing: dict[str, int] = {}
         self._partial = Result(self.name)
         self._scored = 0
@@ -70,7 +76,7 @@ class Job:
     @property
     def progress(self) -> float:
         """The share that is done, as far as the input declares its length."""
-        total = self._request.duration or self._reader.declared_duration
+        total = self.request.duration or self._reader.declared_duration
         return min(self._reader.duration / total, 1.0) if total else 0.0
 
     def run(self, on_frame: Callable[[Frame, FrameScores], None] | None = None) -> Result:
@@ -83,7 +89,9 @@ class Job:
                         on_frame(frame, scores)
         except InputError as failure:
             error = str(failure)
-        duration = min(self._reader.duration, self._request.duration or self._reader.duration)
+        except MemoryError:
+            error = "there is not enough memory for it"
+        duration = min(self._reader.duration, self.request.duration or self._reader.duration)
         return replace(
             self._partial,
             frames=self._scored,
@@ -91,7 +99,7 @@ class Job:
             decode_errors=self._reader.decode_errors,
             error=error,
             measures={name: sequence.summary() for name, sequence in self._sequences.items()},
-            events=tuple(self._events) if self._watcher else None,
+            events=tuple(self.events) if self._watcher else None,
         )
 
     def frames(self) -> Generator[tuple[Frame, FrameScores]]:
@@ -106,7 +114,7 @@ class Job:
                 yield frame, FrameScores(self.name, frame.index, round(frame.time, 6), scores)
 
     def _sampled(self) -> Generator[Frame]:
-        sampler, duration = Sampler(self._request.fps), self._request.duration
+        sampler, duration = Sampler(self.request.fps), self.request.duration
         with closing(self._reader.frames()) as frames:
             for frame in frames:
                 if duration is not None and frame.time >= duration - 1e-6:
@@ -116,8 +124,8 @@ class Job:
                     yield frame
 
     def _measured(self, frames: Iterator[Frame]) -> Iterator[tuple[Frame, Scores]]:
-        framer, scorer = Framer(self._request.area), Scorer(self._request.measures)
-        cost = sum(measure.milliseconds for measure in self._request.measures)
+        framer, scorer = Framer(self.request.area), Scorer(self.request.measures)
+        cost = sum(measure.milliseconds for measure in self.request.measures)
         if self._threads == 1 or cost < _WORTH_A_THREAD_MILLISECONDS:
             yield from ((frame, scorer(framer.picture(frame))) for frame in frames)
             return
@@ -138,7 +146,7 @@ class Job:
 
     def _replay(self, frame: Frame) -> None:
         """Show the alerts the frames that the daemon would show them, whichever are scored."""
-        plan, watcher = self._request.replay, self._watcher
+        plan, watcher = self.request.replay, self._watcher
         if not plan or not watcher or (plan.keyframes_only and not frame.is_keyframe):
             return
         if not watcher.sampler.is_due(frame.time):
@@ -146,8 +154,8 @@ class Job:
         time = round(frame.time, 3)
         for alert in watcher.add(frame).alerts:
             if alert.firing and alert.name not in self._firing:
-                self._firing[alert.name] = len(self._events)
-                self._events.append(Event(alert.name, time))
+                self._firing[alert.name] = len(self.events)
+                self.events.append(Event(alert.name, time))
             elif not alert.firing and alert.name in self._firing:
                 index = self._firing.pop(alert.name)
-                self._events[index] = replace(self._events[index], end=time)
+                self.events[index] = replace(self.events[index], end=time)

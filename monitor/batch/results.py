@@ -39,3 +39,19 @@ class Result:
     error: str | None = None
     measures: Mapping[str, Summary] = field(default_factory=dict)
     events: tuple[Event, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Moment:
+    time: float
+    caption: str
+    jpeg: bytes
+
+
+@dataclass(frozen=True)
+class Review:
+    """A result, and what a report needs beside it."""
+
+    result: Result
+    timeline: tuple[FrameScores, ...] = ()
+    moments: tuple[Moment, ...] = ()

@@ -3,8 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from monitor.cli.console import Exit, names_in, option
+from monitor.cli.console import Exit, check_writable, option
+from monitor.cli.options import Layout, Markov, Measures, names_in
 from monitor.config.values import parse_fps, parse_markov, parse_span
+from monitor.errors import UsageError
 from monitor.export.records import Format
 from monitor.measures.table import SCORE_DEFAULTS, select
 
@@ -15,27 +17,15 @@ def score(
     inputs: Annotated[
         list[str], Argument(metavar="INPUT...", help="Videos, images, folders, or URLs.")
     ],
-    measure: Annotated[
-        Texts,
-        Option(
-            "-m",
-            "--measure",
-            metavar="NAME",
-            help=f"Repeatable; `all` for every one. Default: {', '.join(SCORE_DEFAULTS)}.",
-        ),
-    ] = None,
-    markov: Annotated[
-        str | None, Option(metavar="P,Q,BETA", help="The parameters of markov_custom.")
-    ] = None,
+    measure: Measures = None,
+    markov: Markov = None,
     fps: Annotated[str | None, Option(metavar="N", help="Score N frames a second.")] = None,
     keyframes: Annotated[bool, Option("--keyframes", help="Decode keyframes only.")] = False,
     duration: Annotated[
         str | None, Option(metavar="TIME", help="Stop after this much video; a URL needs it.")
     ] = None,
     per_frame: Annotated[bool, Option("--per-frame", help="Print a row for each frame.")] = False,
-    layout: Annotated[
-        Format, Option("--format", case_sensitive=False, help="How results are printed.")
-    ] = Format.TABLE,
+    layout: Layout = Format.TABLE,
     alerts: Annotated[
         bool, Option("--alerts", help="Replay the daemon's alerts, and list the events.")
     ] = False,
@@ -51,14 +41,20 @@ def score(
     fail_on_alert: Annotated[
         bool, Option("--fail-on-alert", help="Exit with 1 if an alert fires.")
     ] = False,
+    report: Annotated[
+        Path | None, Option(metavar="FILE.html", help="Write a report with charts and pictures.")
+    ] = None,
     jobs: Annotated[
         int | None, Option(metavar="N", min=1, max=1024, help="Cores to use. Default: all.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Score on this Dask cluster.")
     ] = None,
 ) -> Exit:
     """Score videos and images."""
     from monitor.batch.gates import Gate
     from monitor.batch.job import Request
-    from monitor.cli.scoring import Scoring
+    from monitor.cli.scoring import Output, Scoring
     from monitor.measures.area import Area
 
     gates = [
@@ -70,7 +66,12 @@ def score(
         for text in texts or ()
         if (gate := option(flag, parse, text))
     ]
-    replay = alerts or fail_on_alert
+    if report:
+        check_writable("--report", report)
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise UsageError("--report: end the file's name with .html")
+    events = alerts or fail_on_alert
+    replay = events or report
     plan = None
     if config or replay:
         from monitor.config.load import load_plan
@@ -85,5 +86,5 @@ def score(
         area=plan.area if plan else Area(),
         replay=plan if replay else None,
     )
-    scoring = Scoring(request, layout, gates, per_frame=per_frame, fail_on_alert=fail_on_alert)
-    return scoring.run(inputs, jobs)
+    output = Output(layout, per_frame, events, report, gates, fail_on_alert)
+    return Scoring(request, output).run(inputs, jobs, scheduler)

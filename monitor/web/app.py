@@ -1,28 +1,39 @@
-"""The routes."""
+"""The routes, put together behind their guards."""
 
-from flask import Flask, Response, request
-from prometheus_client.exposition import choose_encoder
+from flask import Flask, Response
+from jinja2 import ChoiceLoader, PackageLoader
 
 from monitor.daemon.daemon import Daemon
-from monitor.export.prometheus import registry_for
+from monitor.export.text import figure
+from monitor.web import wording
+from monitor.web.access import check_request
+from monitor.web.api import api
+from monitor.web.names import NameConverter
+from monitor.web.pages import pages
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
 
 
 def create_app(daemon: Daemon) -> Flask:
     app = Flask(__name__)
-    registry = registry_for(daemon.supervisor.statuses, lambda: daemon.reload_succeeded)
+    app.url_map.converters["name"] = NameConverter
+    app.url_map.merge_slashes = False
+    app.jinja_loader = ChoiceLoader([PackageLoader("monitor.web"), PackageLoader("monitor.export")])
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    for function in (figure, wording.ago, wording.clock, wording.sentence):
+        app.add_template_filter(function)
+    app.register_blueprint(api(daemon))
+    app.register_blueprint(pages(daemon))
+    app.before_request(lambda: check_request(daemon.settings))
 
-    @app.get("/metrics")
-    def metrics() -> Response:
-        encode, content_type = choose_encoder(request.headers.get("Accept", ""))
-        return Response(encode(registry), content_type=content_type)
-
-    @app.get("/-/healthy")
-    def healthy() -> Response:
-        return Response("healthy\n", mimetype="text/plain")
-
-    @app.get("/-/ready")
-    def ready() -> Response:
-        text, status = ("ready\n", 200) if daemon.ready else ("not ready\n", 503)
-        return Response(text, status, mimetype="text/plain")
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        return response
 
     return app

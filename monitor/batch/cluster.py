@@ -1,0 +1,102 @@
+"""Many inputs on a Dask cluster, whose workers have vqmon and see the same files."""
+
+import logging
+import os
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import uuid4
+
+from distributed import Client, KilledWorker, as_completed
+
+from monitor.batch.job import Job, Request
+from monitor.batch.results import FrameScores, Result, Review
+from monitor.batch.review import review
+from monitor.decode.address import is_url, public_address
+from monitor.errors import UsageError
+from monitor.temporal.summary import Summary
+
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Dask logs the arguments of a task that fails, and a location may hold a password."""
+
+    location: str = field(repr=False)
+    name: str
+    request: Request
+    illustrated: bool
+    keep_rows: bool
+
+
+class ClusterRun:
+    """Dask runs an input again elsewhere if its worker dies. `on_row` gets rows in input order."""
+
+    progress = 0.0
+
+    def __init__(
+        self,
+        address: str,
+        locations: Sequence[str],
+        request: Request,
+        *,
+        illustrated: bool,
+        on_row: Callable[[FrameScores], None] | None,
+    ) -> None:
+        self._on_row = on_row
+        self._tasks = [
+            _Task(_absolute(place), public_address(place), request, illustrated, bool(on_row))
+            for place in locations
+        ]
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError):
+            raise UsageError(
+                f"--scheduler: no Dask scheduler answers at {public_address(address)}; "
+                "write its address like tcp://host:8786"
+            ) from None
+
+    @property
+    def has_workers(self) -> bool:
+        return bool(self._client.nthreads())
+
+    def outcomes(self) -> Generator[tuple[int, Review]]:
+        with self._client as client:
+            indices = {
+                client.submit(_run, task, key=f"vqmon-{uuid4().hex}"): index
+                for index, task in enumerate(self._tasks)
+            }
+            for future in (
+                list(indices) if self._on_row else as_completed(indices, loop=client.loop)
+            ):
+                index = indices.pop(future)
+                yield index, self._collect(future, self._tasks[index])
+
+    def _collect(self, future: Any, task: _Task) -> Review:
+        try:
+            outcome: tuple[Review, list[FrameScores]] = future.result()
+        except Exception as error:
+            cause = "each worker that tried it died" if isinstance(error, KilledWorker) else None
+            advice = "check the scheduler, and that each worker has this version of vqmon"
+            message = cause or f"the cluster failed ({type(error).__name__}); {advice}"
+            nothing = {measure.name: Summary(0) for measure in task.request.measures}
+            events = () if task.request.replay else None
+            return Review(Result(task.name, error=message, measures=nothing, events=events))
+        if self._on_row:
+            for row in outcome[1]:
+                self._on_row(row)
+        return outcome[0]
+
+
+def _absolute(location: str) -> str:
+    return location if is_url(location) else os.path.abspath(location)
+
+
+def _run(task: _Task) -> tuple[Review, list[FrameScores]]:
+    rows: list[FrameScores] = []
+    job = Job(task.location, task.request, name=task.name)
+    return review(
+        job, illustrated=task.illustrated, on_row=rows.append if task.keep_rows else None
+    ), rows

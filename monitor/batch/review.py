@@ -1,0 +1,98 @@
+"""What a report shows of an input, gathered in memory that does not grow with its length."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from monitor.batch.job import Job
+from monitor.batch.results import FrameScores, Moment, Review
+from monitor.decode.frame import Frame
+from monitor.decode.snapshot import jpeg
+from monitor.measures.table import Measure
+
+_MOST_POINTS = 1000
+_WORST_FRAMES, _SECONDS_APART = 4, 2.0
+_EVENT_PICTURES = 8
+_PICTURE_WIDTH = 640
+
+
+def review(
+    job: Job, *, illustrated: bool, on_row: Callable[[FrameScores], None] | None = None
+) -> Review:
+    """Run a job. If `illustrated`, keep its timeline and pictures too."""
+    timeline, gallery = _Timeline(job.request.measures), _Gallery(job)
+
+    def on_frame(frame: Frame, row: FrameScores) -> None:
+        if on_row:
+            on_row(row)
+        if illustrated:
+            timeline.add(row)
+            gallery.add(frame, row)
+
+    result = job.run(on_frame)
+    return Review(result, tuple(timeline.points), gallery.moments())
+
+
+class _Timeline:
+    """When it is full, each point comes to stand for twice as many frames: for their worst."""
+
+    def __init__(self, measures: Sequence[Measure]) -> None:
+        self.points: list[FrameScores] = []
+        self._measures = measures
+        self._frames_a_point = 1
+        self._frames = 0
+
+    def add(self, row: FrameScores) -> None:
+        if self._frames % self._frames_a_point:
+            self.points[-1] = self._worse(self.points[-1], row)
+        else:
+            if len(self.points) == _MOST_POINTS:
+                self.points = list(map(self._worse, self.points[::2], self.points[1::2]))
+                self._frames_a_point *= 2
+            self.points.append(row)
+        self._frames += 1
+
+    def _worse(self, first: FrameScores, second: FrameScores) -> FrameScores:
+        worst = {}
+        for measure in self._measures:
+            values = first.measures[measure.name], second.measures[measure.name]
+            known = (value for value in values if value is not None)
+            worst[measure.name] = max(known, key=measure.badness, default=None)
+        return replace(first, measures=worst)
+
+
+class _Candidate(NamedTuple):
+    badness: float
+    value: float
+    frame: Frame
+
+
+class _Gallery:
+    """The worst frames by the first measure, some seconds apart, and one for each event."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._measure = job.request.measures[0]
+        self._worst: list[_Candidate] = []
+        self._at_events: list[Moment] = []
+
+    def add(self, frame: Frame, row: FrameScores) -> None:
+        for event in self._job.events[len(self._at_events) : _EVENT_PICTURES]:
+            if event.start <= frame.time + 1e-3:
+                self._at_events.append(_moment(frame, f"{event.alert} fires"))
+        value = row.measures[self._measure.name]
+        if value is None:
+            return
+        rivals = [c for c in self._worst if frame.time - c.frame.time < _SECONDS_APART]
+        others = [c for c in self._worst if frame.time - c.frame.time >= _SECONDS_APART]
+        new = _Candidate(self._measure.badness(value), value, frame)
+        others.append(max([*rivals, new], key=lambda candidate: candidate.badness))
+        self._worst = sorted(others, key=lambda candidate: -candidate.badness)[:_WORST_FRAMES]
+
+    def moments(self) -> tuple[Moment, ...]:
+        worst = (_moment(c.frame, f"{self._measure.name} {c.value:.3g}") for c in self._worst)
+        return *self._at_events, *worst
+
+
+def _moment(frame: Frame, caption: str) -> Moment:
+    return Moment(frame.time, caption, jpeg(frame, _PICTURE_WIDTH))

@@ -1,0 +1,70 @@
+"""Who may see and do what."""
+
+import hmac
+import ipaddress
+from urllib.parse import urlsplit
+
+from flask import Response, abort, request
+
+from monitor.config.settings import Settings
+
+_OPEN_PATHS = ("/-/healthy", "/-/ready")
+
+
+def plain(text: str, status: int = 200) -> Response:
+    return Response(f"{text}\n", status, mimetype="text/plain")
+
+
+def check_request(settings: Settings) -> None:
+    login = settings.web.login
+    if login and request.path not in _OPEN_PATHS and not _presents(*login):
+        refusal = plain("give the user name and password of web.basic_auth", 401)
+        refusal.headers["WWW-Authenticate"] = 'Basic realm="vqmon", charset="UTF-8"'
+        abort(refusal)
+    if request.method == "POST":
+        if not settings.web.admin:
+            abort(plain("this needs `web: {admin: true}` in the configuration", 403))
+        if _is_from_another_site() or (settings.listen.is_loopback and not _is_private(settings)):
+            abort(plain("requests from another site are refused", 403))
+
+
+def shows_pictures(settings: Settings) -> bool:
+    return settings.web.public_pictures or _is_private(settings)
+
+
+def _is_private(settings: Settings) -> bool:
+    """Any site can make its own name resolve to loopback, so the name in the request counts too."""
+    return settings.web.login is not None or (
+        settings.listen.is_loopback and _asks_for_this_machine()
+    )
+
+
+def _asks_for_this_machine() -> bool:
+    name = request.host.lower().rsplit(":", 1)[0] if request.host[-1:] != "]" else request.host
+    try:
+        return ipaddress.ip_address(name.strip("[]")).is_loopback
+    except ValueError:
+        return name == "localhost"
+
+
+def _is_from_another_site() -> bool:
+    """Browsers say where a request comes from. Programs such as curl say nothing, and may pass."""
+    if request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none"):
+        return True
+    # Behind a proxy the two names may differ, so an old browser alone is judged by them.
+    source = request.headers.get("Origin") or request.headers.get("Referer")
+    if source is None or request.headers.get("Sec-Fetch-Site") == "same-origin":
+        return False
+    try:
+        return urlsplit(source).netloc.lower() != request.host.lower()
+    except ValueError:
+        return True
+
+
+def _presents(username: str, password: str) -> bool:
+    given = request.authorization
+    if given is None or given.type != "basic":
+        return False
+    return hmac.compare_digest(
+        f"{given.username}:{given.password}".encode(), f"{username}:{password}".encode()
+    )

@@ -1,0 +1,85 @@
+"""The wall of streams, and each stream's page."""
+
+from collections import Counter
+from functools import partial
+
+from flask import Blueprint, Response, render_template
+
+from monitor.daemon.daemon import Daemon
+from monitor.daemon.history import STEP_SECONDS, STEPS
+from monitor.daemon.worker import Worker
+from monitor.export.chart import Chart, chart
+from monitor.web.access import shows_pictures
+from monitor.web.api import picture_response
+from monitor.web.heat import paint_heat
+from monitor.web.names import find
+from monitor.web.wording import TONES, span, state_of
+
+_SPARKLINE_STEPS = 60
+_LEAST_TOP = {"blur": 2, "detail": 1, "brightness": 1}
+
+
+def pages(daemon: Daemon) -> Blueprint:
+    routes = Blueprint("pages", __name__)
+
+    @routes.get("/")
+    def wall() -> str:
+        cards = []
+        for worker in daemon.supervisor.workers.values():
+            status, name = worker.status(), worker.settings.plan.headline
+            spark = _chart(worker, name, _SPARKLINE_STEPS) if name else None
+            cards.append((state_of(status), status, name, spark))
+        cards.sort(key=lambda card: TONES.index(card[0].tone))
+        return render_template(
+            "wall.html",
+            cards=cards,
+            counts=Counter(card[0].tone for card in cards),
+            pictures=shows_pictures(daemon.settings),
+            reload_failed=not daemon.reload_succeeded,
+        )
+
+    @routes.get("/streams/<name:name>")
+    def stream(name: str) -> str:
+        worker = find(daemon.supervisor.workers, name)
+        status, measures = worker.status(), worker.settings.plan.measures
+        steps = _steps_to_show(worker)
+        return render_template(
+            "stream.html",
+            status=status,
+            state=state_of(status),
+            charts=[(measure, _chart(worker, measure.name, steps)) for measure in measures],
+            ticks=[f"{span(steps * STEP_SECONDS / part)} ago" for part in (1, 2)] + ["now"],
+            entries=worker.journal.entries[::-1],
+            pictures=shows_pictures(daemon.settings),
+            admin=daemon.settings.web.admin,
+        )
+
+    @routes.get("/pictures/heat/<name:name>")
+    def heat(name: str) -> Response:
+        worker = find(daemon.supervisor.workers, name)
+        frame = worker.status().frame
+        paint = partial(paint_heat, frame, worker.settings.plan.area) if frame else None
+        return picture_response(daemon.settings, frame, paint)
+
+    @routes.get("/pictures/healthy/<name:name>")
+    def healthy(name: str) -> Response:
+        keepsake = find(daemon.supervisor.workers, name).status().healthy
+        return picture_response(daemon.settings, keepsake.frame if keepsake else None)
+
+    @routes.get("/theme.css")
+    def theme() -> Response:
+        return Response(render_template("theme.css"), mimetype="text/css")
+
+    return routes
+
+
+def _steps_to_show(worker: Worker) -> int:
+    """A new stream's few points would be lost in the corner of ten minutes."""
+    return next(steps for steps in (30, 60, 150, STEPS) if steps >= worker.history.length)
+
+
+def _chart(worker: Worker, name: str, steps: int) -> Chart:
+    scores, baselines, limits = worker.history.of(name)[:, -steps:].tolist()
+    places = [1 - age / (steps - 1) for age in reversed(range(len(scores)))]
+    lines = {"limit": limits, "baseline": baselines, "score": scores}
+    return chart(places, lines, _LEAST_TOP.get(name, 0))

@@ -1,0 +1,53 @@
+import json
+
+import pytest
+
+from monitor.config.load import load_settings
+from monitor.daemon.worker import Worker
+from monitor.temporal.baseline import Learned
+from tests.support.waiting import wait_for
+
+
+class Watched:
+    """One worker of the daemon, in this process."""
+
+    def __init__(self, worker):
+        self.worker = worker
+        self.status = worker.status
+
+    @property
+    def log(self):
+        return [entry.text for entry in self.worker.journal.entries]
+
+    def wait(self, condition, seconds=30):
+        return wait_for(lambda: condition(s := self.status()) and s, seconds, lambda: self.log)
+
+    def wait_for_frames(self, count=5):
+        goal = self.status().counters.scored + count
+        return self.wait(lambda status: status.up and status.counters.scored >= goal)
+
+    def wait_until_down(self, seconds=30):
+        return self.wait(lambda status: status.connection == "down", seconds)
+
+    @property
+    def failures(self):
+        return {reason: n for reason, n in self.status().counters.failures.items() if n}
+
+
+@pytest.fixture
+def watch(tmp_path):
+    workers = []
+
+    def start_watching(url, **keys):
+        config = tmp_path / "stream.yaml"
+        config.write_text(json.dumps({"streams": [{"name": "camera", "url": str(url), **keys}]}))
+        workers.append(Worker(load_settings(config).streams[0], Learned()))
+        workers[-1].thread.start()
+        return Watched(workers[-1])
+
+    yield start_watching
+    for worker in workers:
+        worker.stop()
+    for worker in workers:
+        worker.thread.join(25)
+        assert not worker.thread.is_alive()

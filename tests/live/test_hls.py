@@ -1,0 +1,152 @@
+import ssl
+import time
+
+import pytest
+import trustme
+from cryptography.hazmat.primitives import padding
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+from tests.support import media
+from tests.support.origin import Channel, Origin, segment
+
+
+@pytest.fixture
+def channel():
+    return Channel()
+
+
+@pytest.fixture
+def origin(channel, start):
+    return start(Origin({"/": channel}))
+
+
+def test_segments_longer_than_the_timeout_stay_up(origin, channel, watch):
+    channel.seconds = 5
+    stream = watch(origin.url("/live.m3u8"), timeout=2)
+    status = stream.wait_for_frames(3 * 25 - 5)
+    assert (stream.failures, status.counters.skipped) == ({}, 0)
+    assert stream.log == ["up, h264 448x256"]
+
+
+def test_a_playlist_that_stops_growing_is_down_and_stays_down(origin, channel, watch):
+    stream = watch(origin.url("/live.m3u8"), timeout=1.5)
+    stream.wait_for_frames()
+    channel.stopped_at = time.monotonic()
+    scored = stream.wait_until_down().counters.scored
+    status = stream.wait(lambda _: stream.failures.get("timeout") == 2)
+    assert (status.up, status.counters.scored) == (False, pytest.approx(scored, abs=1))
+    channel.stopped_at = None
+    stream.wait_for_frames()
+
+
+def test_a_discontinuity_with_another_size_and_new_timestamps(origin, channel, watch):
+    channel.tags = lambda number: "#EXT-X-DISCONTINUITY\n" * (number == 5)
+    channel.content = lambda n: segment(n) if n < 5 else segment(n - 5, width=320, height=192)
+    stream = watch(origin.url("/live.m3u8"))
+    stream.wait(lambda status: status.up and status.frame.width == 320)
+    status = stream.wait_for_frames()
+    assert stream.failures == {}
+    assert status.frame.time == pytest.approx(status.counters.decoded / 10, abs=0.5)
+
+
+@pytest.mark.parametrize("leap", [5000, -1000])
+def test_a_media_sequence_that_jumps_or_restarts(origin, channel, watch, leap):
+    channel.sequence_offset = 1000
+    stream = watch(origin.url("/live.m3u8"))
+    stream.wait_for_frames()
+    channel.sequence_offset += leap
+    stream.wait_for_frames(15)
+    assert stream.failures == {}
+
+
+def variant(folder, attributes):
+    return f"#EXT-X-STREAM-INF:{attributes}\n{folder}/live.m3u8\n"
+
+
+SOUND = variant("sound", 'BANDWIDTH=64000,CODECS="mp4a.40.2"')
+LADDER = "".join(
+    variant(height, f"BANDWIDTH={height}000,RESOLUTION={height * 2}x{height}")
+    for height in (360, 1080, 240)
+)
+
+
+@pytest.mark.parametrize(("rendition", "folder"), [("highest", 1080), ("lowest", 240), (360, 360)])
+def test_only_the_chosen_rendition_is_downloaded(origin, channel, watch, rendition, folder):
+    origin.routes = {f"/{name}/": channel for name in ("sound", 240, 360, 1080)}
+    origin.routes["/master.m3u8"] = f"#EXTM3U\n{SOUND}{LADDER}".encode()
+    watch(origin.url("/master.m3u8"), rendition=rendition).wait_for_frames()
+    assert {path.split("/")[1] for path in origin.requested} == {"master.m3u8", str(folder)}
+
+
+def test_sound_alone_is_no_video(origin, channel, watch):
+    origin.routes["/master.m3u8"] = f"#EXTM3U\n{SOUND}".encode()
+    channel.content = lambda _: media.sound("mpegts")
+    for path in ("/master.m3u8", "/live.m3u8"):
+        assert watch(origin.url(path)).wait_until_down().failure.reason == "no_video"
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ""])
+def test_segments_may_have_any_name(origin, channel, watch, suffix):
+    channel.suffix = suffix
+    assert watch(origin.url("/live.m3u8")).wait_for_frames().protocol == "hls"
+
+
+def test_one_lost_segment_is_no_outage(origin, channel, watch):
+    channel.content = lambda number: 404 if number == 4 else segment(number)
+    stream = watch(origin.url("/live.m3u8"))
+    stream.wait_for_frames(18)
+    assert stream.failures == {}
+
+
+def test_aes_with_a_token_that_later_expires(origin, channel, watch):
+    key = bytes(range(16))
+
+    def encrypted(number):
+        padder = padding.PKCS7(128).padder()
+        cipher = Cipher(algorithms.AES128(key), modes.CBC(number.to_bytes(16))).encryptor()
+        return cipher.update(padder.update(segment(number)) + padder.finalize())
+
+    channel.content = encrypted
+    channel.tags = lambda _: '#EXT-X-KEY:METHOD=AES-128,URI="/key"\n'
+    origin.routes["/key"] = key
+    origin.admits = lambda request: request.headers["Authorization"] == "Bearer 42"
+    stream = watch(origin.url("/live.m3u8"), headers={"Authorization": "Bearer 42"})
+    assert stream.wait_for_frames(8).counters.decode_errors == 0
+    origin.admits = lambda _: False
+    assert stream.wait_until_down().failure.reason == "auth"
+
+
+def secure_origin(authority, routes):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    return Origin(routes, tls=context)
+
+
+def test_certificates_are_verified_on_playlists_and_segments(channel, watch, start, tmp_path):
+    authority, ca_file = trustme.CA(), str(tmp_path / "ca.pem")
+    authority.cert_pem.write_to_path(ca_file)
+    stranger = start(secure_origin(trustme.CA(), {"/": channel}))
+    elsewhere = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{stranger.url('/1.ts')}\n"
+    origin = start(secure_origin(authority, {"/": channel, "/other.m3u8": elsewhere.encode()}))
+
+    watch(origin.url("/live.m3u8"), ca_file=ca_file).wait_for_frames()
+    watch(stranger.url("/live.m3u8"), verify_tls=False).wait_for_frames()
+    for refused in (
+        watch(origin.url("/live.m3u8")),
+        watch(origin.url("/other.m3u8"), ca_file=ca_file),
+    ):
+        assert "certificate" in refused.wait_until_down().failure.message
+
+
+@pytest.mark.parametrize(
+    "playlist",
+    [
+        "#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXTINF:4,\nfile://{path}\n#EXT-X-ENDLIST\n",
+        "#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXTINF:4,\nconcat:{path}\n#EXT-X-ENDLIST\n",
+        "#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1\nfile://{path}\n",
+        "ffconcat version 1.0\nfile 'file:{path}'\n",
+    ],
+)
+def test_a_remote_playlist_cannot_read_a_local_file(origin, watch, sharp_clip, playlist):
+    origin.routes["/list"] = playlist.format(path=sharp_clip).encode()
+    assert watch(origin.url("/list")).wait_until_down().counters.decoded == 0

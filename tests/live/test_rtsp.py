@@ -1,0 +1,106 @@
+import time
+from urllib.parse import quote
+
+import pytest
+
+from tests.support.relay import Relay, free_port
+from tests.support.rtsp import RtspServer, camera
+
+PASSWORD = "p@ss#w/rd%1+"
+
+
+@pytest.fixture(scope="module")
+def server():
+    mounts = {
+        "h264": camera(),
+        "h265": camera(codec="h265"),
+        "lossy": camera(slices=4, loss=0.02),
+        "late": camera(frames=60, keyframe_every=60, start=1),
+    }
+    with RtspServer(mounts) as running:
+        yield running
+
+
+@pytest.mark.parametrize("transport", ["tcp", "udp"])
+@pytest.mark.parametrize(("mount", "codec"), [("h264", "h264"), ("h265", "hevc")])
+def test_codecs_and_transports(server, watch, transport, mount, codec):
+    stream = watch(server.url(mount), transport=transport)
+    status = stream.wait_for_frames(8)
+    assert (status.protocol, status.frame.codec, status.frame.width) == ("rtsp", codec, 448)
+    assert status.counters.decode_errors == 0
+    assert status.frame.time == pytest.approx((status.counters.scored - 1) / 5, abs=0.45)
+
+
+def test_keyframes_mode_decodes_nothing_else(server, watch):
+    status = watch(server.url("h264"), decode="keyframes").wait_for_frames(3)
+    assert status.frame.is_keyframe
+    assert status.counters.decoded <= status.frame.time + 2
+    assert status.counters.skipped == 0
+
+
+@pytest.mark.parametrize("method", ["basic", "digest"])
+def test_an_awkward_password_works_as_a_key_and_in_a_url(watch, start, method):
+    server = start(RtspServer({"a": camera()}, login=(method, "viewer", PASSWORD)))
+    own_key = watch(server.url("a"), username="viewer", password=PASSWORD)
+    in_url = watch(server.url("a").replace("//", f"//viewer:{quote(PASSWORD, safe='')}@"))
+    wrong = watch(server.url("a"), username="viewer", password="wrong")
+    assert wrong.wait_until_down().failure.reason == "auth"
+    own_key.wait_for_frames(15)
+    in_url.wait_for_frames(1)
+    assert wrong.failures == {"auth": 1}, "a camera would lock the account"
+
+
+def test_reasons(server, watch):
+    assert watch(server.url("absent")).wait_until_down().failure.reason == "not_found"
+    assert watch(server.url("a", free_port())).wait_until_down().failure.reason == "refused"
+
+
+@pytest.mark.parametrize("silent_from", [b"OPTIONS", b"PLAY"])
+def test_a_silent_server_times_out_and_is_retried(server, watch, start, silent_from):
+    relay = start(Relay(server.port, stall_after=silent_from))
+    stream = watch(server.url("h264", relay.port), timeout=2)
+    stream.wait(lambda _: stream.failures)
+    assert set(stream.failures) == {"timeout"}
+    relay.resume()
+    stream.wait_for_frames()
+
+
+def test_a_stall_is_down_within_the_timeout_and_back_afterwards(server, watch, start):
+    relay = start(Relay(server.port))
+    stream = watch(server.url("h264", relay.port), timeout=3, alerts={"down": {"for": 1}})
+    stream.wait_for_frames()
+    relay.stall()
+    status = stream.wait_until_down(seconds=3 + 2)
+    assert (status.failure.reason, status.measures) == ("timeout", {})
+    stream.wait(lambda status: status.alerts[0].firing and stream.failures)
+    relay.resume()
+    assert not stream.wait_for_frames().alerts[0].firing
+
+
+def test_a_server_that_dies_is_joined_again(watch, start):
+    server = start(RtspServer({"a": camera()}))
+    stream = watch(server.url("a"))
+    before = stream.wait_for_frames()
+    server.kill()
+    stream.wait(lambda _: "refused" in stream.failures)
+    assert stream.failures["ended"] == 1
+    server.start()
+    assert stream.wait_for_frames().frame.time > before.frame.time
+    assert [line.split()[0] for line in stream.log] == ["up,", "down", "down", "up,"]
+
+
+@pytest.mark.parametrize("decode", ["all", "keyframes"])
+def test_a_late_first_keyframe_is_waited_for(server, watch, start, decode):
+    relay = start(Relay(server.port))
+    started = time.monotonic()
+    stream = watch(server.url("late", relay.port), timeout=2, decode=decode)
+    stream.wait_for_frames(1)
+    assert time.monotonic() - started > 2 * 2
+    assert (relay.connections, stream.failures) == (1, {})
+
+
+def test_lost_packets_are_counted_and_the_stream_goes_on(server, watch):
+    stream = watch(server.url("lossy"), transport="udp")
+    stream.wait(lambda status: status.counters.decode_errors)
+    stream.wait_for_frames()
+    assert stream.failures == {}
