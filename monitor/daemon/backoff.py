@@ -18,7 +18,8 @@ class Backoff:
         self._denied = False
 
     def delay(self, reason: Reason, seconds_up: float) -> float:
-        denied = reason == Reason.AUTH
+        # A token that ran out in mid-stream is often renewed by connecting again.
+        denied = reason == Reason.AUTH and seconds_up < _STABLE_SECONDS
         if seconds_up >= _STABLE_SECONDS or denied != self._denied:
             self._failures = 0
         self._denied = denied

@@ -7,7 +7,7 @@ _THIN_OUT_SECONDS = 2.0
 _KEYFRAMES_SECONDS = 4.0
 _CAUGHT_UP_SECONDS = 1.0
 _REVIEW_SECONDS = 3.0
-_IDLE_SHARE = 0.8
+_IDLE_SHARE = 0.5
 _CLOCK_DRIFT = 0.001
 
 
@@ -23,6 +23,7 @@ class Pace:
     def __init__(self) -> None:
         self.load = Load.NORMAL
         self._origin = math.inf
+        self._idle = True
         self._review: tuple[float, float, float] | None = None
 
     def until_due(self, now: float, media_time: float) -> float:
@@ -37,14 +38,14 @@ class Pace:
         if now - then >= _REVIEW_SECONDS:
             self._origin += _CLOCK_DRIFT * (now - then)
             # Mostly waiting, and gaining nothing: it is the source that is late, not we.
-            idle = waited - waited_then > _IDLE_SHARE * (now - then)
-            if idle and offset > offset_then - _CAUGHT_UP_SECONDS:
+            self._idle = waited - waited_then > _IDLE_SHARE * (now - then)
+            if self._idle and offset > offset_then - _CAUGHT_UP_SECONDS:
                 self._origin = offset
             self._review = now, offset, waited
         lag = offset - self._origin
         if lag < _CAUGHT_UP_SECONDS:
             self.load = Load.NORMAL
-        elif lag > _THIN_OUT_SECONDS:
+        elif lag > _THIN_OUT_SECONDS and not self._idle:
             self.load = max(
                 self.load, Load.KEYFRAMES if lag > _KEYFRAMES_SECONDS else Load.THIN_OUT
             )

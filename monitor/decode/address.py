@@ -3,12 +3,14 @@
 import re
 from urllib.parse import quote, unquote, urlsplit
 
-from monitor.errors import UsageError, suggestion
+from monitor.errors import InputError, Reason, UsageError, suggestion
 
 SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps")
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
 # Path parts such as `user=admin&password=x`, and long runs of letters and digits.
 _LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
+_PLAIN = "!$&'()*,;=^"
+_LONGEST_LOGIN = 127
 _HOW_TO_WRITE = (
     "write @ # / ? % in a password as %40 %23 %2F %3F %25, "
     "or give `username` and `password` their own keys in a configuration"
@@ -68,5 +70,15 @@ def split_credentials(url: str) -> tuple[str, str | None, str | None]:
 
 
 def join_credentials(bare_url: str, username: str, password: str) -> str:
+    """Write them as FFmpeg reads them: it decodes RTSP's, but not RTMP's."""
     scheme, rest = bare_url.split("://", 1)
-    return f"{scheme}://{quote(username, safe='')}:{quote(password, safe='')}@{rest}"
+    login = f"{username}:{password}"
+    if scheme.lower().startswith("rtsp"):
+        login = f"{quote(username, safe=_PLAIN)}:{quote(password, safe=_PLAIN)}"
+    if len(login.encode()) > _LONGEST_LOGIN or re.search(r"[/?#]", login):
+        raise InputError(
+            f"FFmpeg cannot send this password; keep it and the user name within {_LONGEST_LOGIN} "
+            "characters, and for RTMP without / ? #",
+            Reason.AUTH,
+        )
+    return f"{scheme}://{login}@{rest}"

@@ -1,37 +1,18 @@
-"""Choosing a container's video track, and turning its packets into pictures."""
+"""Turning a track's packets into pictures: all of them, or the keyframes alone."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import av
-from av.container import InputContainer
-from av.stream import Discard, Disposition
 
 from monitor.decode import failures
-from monitor.errors import InputError, Reason
 
-# FFmpeg can draw any text file as terminal art.
-_TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
+_BARREN_KEYFRAMES = 2
 
 
-def choose_track(container: InputContainer) -> av.VideoStream:
-    """Return the largest video track, and tell FFmpeg to drop the other video tracks."""
-    tracks = [
-        track
-        for track in container.streams.video
-        if not track.disposition & Disposition.attached_pic
-    ]
-    if not tracks or container.format.name in _TEXT_FORMATS:
-        raise failures.no_video()
-    readable = [track for track in tracks if track.codec_context is not None]
-    if not readable:
-        raise InputError("there is no decoder for its video codec", Reason.NO_VIDEO)
-    chosen = max(readable, key=lambda track: track.width * track.height)
-    if chosen.width * chosen.height > failures.MAX_PIXELS:
-        raise failures.too_large()
-    for track in tracks:
-        if track is not chosen:
-            track.discard = Discard.all
-    return chosen
+class Decoded(NamedTuple):
+    picture: av.VideoFrame
+    steps: int
+    """How many frames on from the one before it is."""
 
 
 class Decoder:
@@ -39,12 +20,16 @@ class Decoder:
 
     def __init__(self, track: av.VideoStream, threads: int) -> None:
         self.errors = 0
+        self.passed_over = 0
+        """Packets left undecoded since the last picture."""
+        self.may_skip = True
         self._context = track.codec_context
         self._context.options = {"max_pixels": str(failures.MAX_PIXELS)}
         self._context.thread_count = threads
         self._context.thread_type = "AUTO"
-        self._holds_frames = False
         self._declared_aspect = track.sample_aspect_ratio
+        self._holds_frames = self._skipping = False
+        self._barren_keyframes = 0
         self.codec = self._context.codec.canonical_name
 
     @property
@@ -53,24 +38,43 @@ class Decoder:
         aspect = float(self._declared_aspect or self._context.sample_aspect_ratio or 1)
         return aspect if 0.25 <= aspect <= 4 else 1.0
 
-    def decode(self, packet: "av.Packet[Any]") -> list[av.VideoFrame]:
-        self._holds_frames = True
-        return self._send(packet)
+    def decode(self, packet: "av.Packet[Any]", *, keyframes_only: bool) -> list[Decoded]:
+        """Once skipping has begun, it can end only at a keyframe."""
+        if keyframes_only and self.may_skip:
+            self._skipping = True
+        elif packet.is_keyframe or not self.may_skip:
+            self._skipping = False
+        if not self._skipping:
+            return self._send(packet)
+        held_back = self.drain()
+        if not packet.is_keyframe:
+            self.passed_over += 1
+            return held_back
+        errors = self.errors
+        alone = self._send(packet) + self.drain()
+        # With intra refresh, a keyframe is only the start of a picture that builds up gradually.
+        self._barren_keyframes = 0 if alone or self.errors > errors else self._barren_keyframes + 1
+        self.may_skip = self._barren_keyframes < _BARREN_KEYFRAMES
+        return held_back + alone
 
-    def drain(self) -> list[av.VideoFrame]:
-        """Return the frames that are held back for reordering, and be ready for a keyframe."""
+    def drain(self) -> list[Decoded]:
+        """Return the pictures that are held back for reordering, and be ready for a keyframe."""
         if not self._holds_frames:
             return []
-        self._holds_frames = False
-        frames = self._send(None)
+        decoded = self._send(None)
         self._context.flush_buffers()
-        return frames
+        return decoded
 
-    def _send(self, packet: "av.Packet[Any] | None") -> list[av.VideoFrame]:
+    def _send(self, packet: "av.Packet[Any] | None") -> list[Decoded]:
+        self._holds_frames = packet is not None
         try:
-            frames = self._context.decode(packet)
+            pictures = self._context.decode(packet)
         except av.FFmpegError:
             self.errors += 1
             return []
-        self.errors += sum(frame.is_corrupt for frame in frames)
-        return frames
+        decoded = []
+        for picture in pictures:
+            self.errors += picture.is_corrupt
+            decoded.append(Decoded(picture, self.passed_over + 1))
+            self.passed_over = 0
+        return decoded

@@ -1,21 +1,25 @@
 """Following an HLS playlist."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from http import HTTPStatus
 from itertools import groupby
 from operator import itemgetter
 from threading import Event
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from monitor.decode.feed import Feed
 from monitor.decode.http import Http
 from monitor.decode.playlist import Playlist, Resource, Segment, choose_variant, parse_playlist
 from monitor.decode.source import Source
 from monitor.errors import InputError, Reason
 
+Fetched = TypeVar("Fetched")
+
+_LONGEST_MP4_RUN = 256
 MAX_PLAYLIST_BYTES = 16 << 20
 _MAX_SEGMENT_BYTES = 128 << 20
 _MAX_BACKLOG_SEGMENTS = 4
@@ -36,8 +40,8 @@ class Hls:
         self._stop = stop
         self._played: Segment | None = None
 
-    def feeds(self, http: Http, body: bytes, url: str) -> Iterator[Feed]:
-        """Yield one feed for each run of segments that a single demuxer can read."""
+    def runs(self, http: Http, body: bytes, url: str) -> Iterator[Iterator[bytes]]:
+        """Yield the bytes of each run of segments that a single demuxer can read."""
         playlist = parse_playlist(body, url)
         if playlist.variants:
             url = choose_variant(playlist.variants, self._source.rendition).url
@@ -46,37 +50,35 @@ class Hls:
         if not self.is_live:
             self._played = None
         for _, run in groupby(self._download(http, url, playlist), key=itemgetter(0)):
-            yield Feed(data for _, data in run)
+            yield (data for _, data in run)
 
     def _download(self, http: Http, url: str, playlist: Playlist) -> Iterator[tuple[int, bytes]]:
         run = 0
         previous: Segment | None = None
         key: tuple[Resource, bytes] | None = None
-        missing = 0
+        mishaps = _Mishaps(tolerated=self.is_live)
         for segment in self._follow(http, url, playlist):
-            try:
-                data = self._fetch(http, segment.media)
-            except InputError as failure:
-                # A live origin may lose one segment; two in a row is an outage.
-                missing += 1
-                if failure.reason != Reason.NOT_FOUND or not self.is_live or missing > 1:
-                    raise
+            data = mishaps.attempt(partial(self._fetch, http, segment.media))
+            if data is None:
                 continue
-            missing = 0
             if segment.key:
                 if key is None or key[0] != segment.key:
                     key = segment.key, self._fetch(http, segment.key)
                 data = _decrypt(data, key[1], segment.iv)
             if not _continues(previous, segment):
                 run += 1
-                if segment.header:
-                    data = self._fetch(http, segment.header) + data
+                header = self._fetch(http, segment.header) if segment.header else b""
+                if key and header and header[4:8] != b"ftyp" and len(header) % 16 == 0:
+                    header = _decrypt(header, key[1], segment.iv)
+                data = header + data
             previous = segment
             yield run, data
 
     def _follow(self, http: Http, url: str, playlist: Playlist) -> Iterator[Segment]:
         grew_at = time.monotonic()
+        mishaps = _Mishaps(tolerated=True)
         while True:
+            loaded_at = time.monotonic()
             self.patience = self._source.timeout + playlist.segment_length
             fresh = self._unplayed(playlist.segments)
             if fresh:
@@ -88,9 +90,10 @@ class Hls:
                 return
             if not fresh and time.monotonic() - grew_at > self.patience:
                 raise InputError("the playlist has stopped growing", Reason.TIMEOUT)
-            if self._stop.wait(min(max(playlist.segment_length / 2, 0.25), 1.0)):
+            interval = min(max(playlist.segment_length / 2, 0.25), 1.0)
+            if self._stop.wait(loaded_at + interval - time.monotonic()):
                 return
-            playlist = self._load(http, url)
+            playlist = mishaps.attempt(partial(self._load, http, url)) or playlist
 
     def _unplayed(self, segments: list[Segment]) -> list[Segment]:
         if not self.is_live or not segments:
@@ -119,6 +122,25 @@ class Hls:
             return data
 
 
+class _Mishaps:
+    """A live origin may fail one request. Two in a row is an outage."""
+
+    def __init__(self, *, tolerated: bool) -> None:
+        self._tolerated = tolerated
+        self._just_failed = False
+
+    def attempt(self, request: Callable[[], Fetched]) -> Fetched | None:
+        try:
+            fetched = request()
+        except InputError as failure:
+            if self._just_failed or not self._tolerated or failure.reason == Reason.TIMEOUT:
+                raise
+            self._just_failed = True
+            return None
+        self._just_failed = False
+        return fetched
+
+
 def _path(segment: Segment) -> str:
     # A signed query may differ at each reload.
     return urlsplit(segment.media.url).path
@@ -130,6 +152,8 @@ def _continues(previous: Segment | None, segment: Segment) -> bool:
         and segment.sequence == previous.sequence + 1
         and segment.header == previous.header
         and not segment.discontinuity
+        # The MP4 demuxer remembers every sample that it has read.
+        and not (segment.header and segment.sequence % _LONGEST_MP4_RUN == 0)
     )
 
 

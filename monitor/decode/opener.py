@@ -31,6 +31,8 @@ class Opener:
     def __init__(self, source: Source, stop: Event) -> None:
         self.protocol = source.scheme
         self.is_live = source.scheme != "file"
+        self.asked_at = 0.0
+        """When the wait for the next video packet began."""
         self._source = source
         self._stop = stop
         self._hls: Hls | None = None
@@ -49,6 +51,7 @@ class Opener:
     def containers(self) -> Generator[InputContainer]:
         """Yield containers, which the caller closes."""
         self._feed = None
+        self.asked_at = time.monotonic()
         if self._source.scheme == "file":
             yield _open_file(self._source.location)
         elif self._source.scheme.startswith("http"):
@@ -72,20 +75,31 @@ class Opener:
                 self.protocol = "hls"
                 self._hls = self._hls or Hls(self._source, self._stop)
                 playlist = http.read_all(body, MAX_PLAYLIST_BYTES, self.patience)
-                for feed in self._hls.feeds(http, playlist, response.url):
+                for run in self._hls.runs(http, playlist, response.url):
                     self.is_live = self._hls.is_live
-                    yield self._open_feed(feed)
+                    yield self._open_feed(Feed(self._watched(run)))
                 return
             headers = response.headers
             self.is_live = not headers.get("Content-Length", "").isdigit()
             if headers.get("Content-Type", "").lower().startswith("multipart/"):
                 # MJPEG has no timestamps, and FFmpeg would make up 25 a second.
                 self.is_live = True
-                yield self._open_feed(Feed(body), "mpjpeg", use_wallclock_as_timestamps="1")
+                yield self._open_feed(
+                    Feed(self._watched(body)), "mpjpeg", use_wallclock_as_timestamps="1"
+                )
             elif not self.is_live and headers.get("Accept-Ranges") == "bytes":
                 yield self._open_feed(SeekableFeed(http, response, body))
             else:
-                yield self._open_feed(Feed(body))
+                yield self._open_feed(Feed(self._watched(body)))
+
+    def _watched(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Bytes that hold no packet of our track would keep FFmpeg reading for ever."""
+        for chunk in chunks:
+            if self._stop.is_set():
+                return
+            if self.is_live and time.monotonic() - self.asked_at > self.patience:
+                raise failures.silent(self.patience)
+            yield chunk
 
     def _open_feed(self, feed: "Feed", layout: str | None = None, **options: str) -> InputContainer:
         self._feed = feed
@@ -134,6 +148,11 @@ def _open_stream(source: Source) -> InputContainer:
     began = time.monotonic()
     try:
         return _open(url, options, timeout=source.timeout)
+    except av.error.HTTPUnauthorizedError:
+        raise InputError(
+            "access denied; check the user name and password, and that the camera's digest is MD5",
+            Reason.AUTH,
+        ) from None
     except av.FFmpegError:
         # An interrupted handshake is reported as whatever step it had reached.
         if time.monotonic() - began >= source.timeout:

@@ -1,5 +1,6 @@
 """What an HLS playlist says: which rendition to take, and where its segments are."""
 
+import re
 from dataclasses import dataclass
 from urllib.parse import urljoin
 
@@ -9,6 +10,12 @@ from monitor.decode import failures
 from monitor.decode.source import Rendition
 from monitor.errors import InputError
 
+# Origins bend the rules in many tags, and the parser would refuse the whole playlist for one.
+_UNUSED_TAG = re.compile(
+    r"^#(?!EXTINF|EXT-X-(STREAM-INF|MEDIA-SEQUENCE|KEY|MAP|BYTERANGE|ENDLIST"
+    r"|DISCONTINUITY(?!-))).*",
+    re.MULTILINE,
+)
 _AUDIO_CODECS = ("mp4a", "ac-3", "ec-3", "ac-4", "opus", "flac", "alac", "mp3")
 
 
@@ -49,12 +56,12 @@ class Playlist:
 
 def parse_playlist(body: bytes, url: str) -> Playlist:
     try:
-        parsed = m3u8.loads(body.decode("utf-8-sig", errors="replace"))
+        parsed = m3u8.loads(_UNUSED_TAG.sub("", body.decode("utf-8-sig", errors="replace")))
         segments = _segments(parsed, url)
         variants = [_variant(variant, url) for variant in parsed.playlists]
-    except (ValueError, KeyError, IndexError, TypeError, m3u8.ParseError):
+    except (ValueError, KeyError, IndexError, TypeError, OverflowError, m3u8.ParseError):
         raise InputError("the HLS playlist is malformed") from None
-    longest = max((segment.duration for segment in segments), default=parsed.target_duration or 0)
+    longest = max((segment.duration for segment in segments), default=0)
     return Playlist(variants, segments, longest, parsed.is_endlist)
 
 

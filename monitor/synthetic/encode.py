@@ -21,13 +21,16 @@ def encode(
     layout: str | None = None,
     codec: str = "libx264",
     options: Mapping[str, str] | None = None,
+    muxing: dict[str, str] | None = None,
     first_frame: int = 0,
 ) -> None:
     """Write RGB pictures or bare Y planes, by default as a camera would: a keyframe every 2 s."""
     remaining = iter(pictures)
     first = next(remaining)
     defaults = {"crf": "24", "preset": "veryfast", "g": str(2 * fps), "bf": "0"}
-    with av.open(str(target) if isinstance(target, Path) else target, "w", layout) as container:
+    with av.open(
+        str(target) if isinstance(target, Path) else target, "w", layout, muxing
+    ) as container:
         settings = defaults | {"sc_threshold": "0", "threads": "1"} | dict(options or {})
         track = cast(av.VideoStream, container.add_stream(codec, fps, settings))
         track.height, track.width = first.shape[:2]

@@ -10,6 +10,7 @@ def test_backoff_grows_to_a_cap_with_jitter_and_starts_again():
     delays = [backoff.delay(Reason.REFUSED, 0) for _ in range(2000)]
     assert delays[0] <= 0.5 < delays[2] < 4 < min(delays[5:]) < max(delays) <= 8
     assert backoff.delay(Reason.ENDED, seconds_up=60) <= 0.5
+    assert backoff.delay(Reason.AUTH, seconds_up=60) <= 0.5
     assert backoff.delay(Reason.AUTH, 0) >= 30
 
 
@@ -24,6 +25,8 @@ def test_a_worker_that_falls_behind_sheds_more_and_more():
     assert set(seen) == set(Load)
 
 
-@pytest.mark.parametrize(("media_per_second", "idle"), [(1, 0), (0.9999, 0.5), (0.7, 0.95)])
+@pytest.mark.parametrize(
+    ("media_per_second", "idle"), [(1, 0), (0.9999, 0.3), (0.6, 0.7), (0.2, 0.95)]
+)
 def test_a_slow_clock_or_a_slow_source_is_no_overload(media_per_second, idle):
     assert set(loads(media_per_second, idle)) == {Load.NORMAL}

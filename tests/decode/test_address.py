@@ -1,7 +1,7 @@
 import pytest
 
-from monitor.decode.address import check_url, public_address
-from monitor.errors import UsageError
+from monitor.decode.address import check_url, join_credentials, public_address
+from monitor.errors import InputError, UsageError
 
 
 @pytest.mark.parametrize(
@@ -30,3 +30,10 @@ def test_public_address(url, public):
 def test_a_url_that_cannot_work_says_how_to_write_it(url, advice):
     with pytest.raises(UsageError, match=advice):
         check_url(url)
+
+
+def test_credentials_are_written_as_ffmpeg_reads_them():
+    assert join_credentials("rtsp://cam/", "me", "p@ss!") == "rtsp://me:p%40ss!@cam/"
+    assert join_credentials("rtmp://cam/", "me", "p@ss!") == "rtmp://me:p@ss!@cam/"
+    with pytest.raises(InputError, match="127 characters"):
+        join_credentials("rtsp://cam/", "me", "x" * 125)

@@ -82,6 +82,11 @@ def test_keyframe_mode_decodes_nothing_else(tmp_path, b_frames):
     assert all(np.array_equal(frame.luma(), everything[frame.index].luma()) for frame in frames)
 
 
+def test_keyframe_mode_gives_way_where_keyframes_cannot_stand_alone(tmp_path):
+    clip = media.clip(tmp_path / "a.mkv", 20, options={"x264-params": "intra-refresh=1"})
+    assert frames_of(clip, keyframes_only=True)[-1].time == pytest.approx(19.9)
+
+
 def test_a_stream_without_timestamps_has_sound_times(tmp_path):
     times = [frame.time for frame in frames_of(media.clip(tmp_path / "raw.h264", 2))]
     assert times == pytest.approx(np.arange(20) / 10)

@@ -1,3 +1,5 @@
+import io
+import re
 import ssl
 import time
 
@@ -6,6 +8,7 @@ import trustme
 from cryptography.hazmat.primitives import padding
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
+from monitor.synthetic.encode import encode
 from tests.support import media
 from tests.support.origin import Channel, Origin, segment
 
@@ -91,11 +94,40 @@ def test_segments_may_have_any_name(origin, channel, watch, suffix):
     assert watch(origin.url("/live.m3u8")).wait_for_frames().protocol == "hls"
 
 
-def test_one_lost_segment_is_no_outage(origin, channel, watch):
-    channel.content = lambda number: 404 if number == 4 else segment(number)
+@pytest.mark.parametrize("status", [403, 404, 503])
+def test_one_failed_request_is_no_outage(origin, channel, watch, status):
+    channel.content = lambda number: status if number == 4 else segment(number)
+    origin.routes["/live.m3u8"] = lambda r: (
+        status if origin.requested.count(r.name) == 3 else channel(r)
+    )
     stream = watch(origin.url("/live.m3u8"))
     stream.wait_for_frames(18)
     assert stream.failures == {}
+
+
+def test_tags_that_bend_the_rules_are_passed_over(origin, channel, watch):
+    bent = [
+        "VERSION:3.0",
+        "TARGETDURATION:1.0",
+        "PROGRAM-DATE-TIME:2024-1-2T3:4:5",
+        "DATERANGE:X=1",
+    ]
+    channel.tags = lambda _: "".join(f"#EXT-X-{tag}\n" for tag in bent)
+    assert watch(origin.url("/live.m3u8")).wait_for_frames().counters.decode_errors == 0
+
+
+def test_fragmented_mp4_carries_on_when_its_demuxer_is_renewed(origin, channel, watch):
+    recording = io.BytesIO()
+    flags = {"movflags": "frag_keyframe+empty_moov+default_base_moof"}
+    encode(media.pan(120), recording, layout="mp4", options={"g": "10"}, muxing=flags)
+    header, *fragments = re.split(b"(?s)(?=....moof)", recording.getvalue())
+    origin.routes["/init.mp4"] = header
+    channel.tags = lambda _: '#EXT-X-MAP:URI="init.mp4"\n'
+    channel.content, channel.sequence_offset = fragments.__getitem__, 256 - 4
+    stream = watch(origin.url("/live.m3u8"))
+    status = stream.wait_for_frames(18)
+    assert (stream.failures, status.counters.decode_errors) == ({}, 0)
+    assert origin.requested.count("/init.mp4") == 2
 
 
 def test_aes_with_a_token_that_later_expires(origin, channel, watch):
@@ -122,11 +154,12 @@ def secure_origin(authority, routes):
     return Origin(routes, tls=context)
 
 
+@pytest.mark.filterwarnings("ignore:Unverified HTTPS")
 def test_certificates_are_verified_on_playlists_and_segments(channel, watch, start, tmp_path):
     authority, ca_file = trustme.CA(), str(tmp_path / "ca.pem")
     authority.cert_pem.write_to_path(ca_file)
     stranger = start(secure_origin(trustme.CA(), {"/": channel}))
-    elsewhere = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{stranger.url('/1.ts')}\n"
+    elsewhere = f"#EXTM3U\n#EXTINF:1,\n{stranger.url('/1.ts')}\n#EXT-X-ENDLIST\n"
     origin = start(secure_origin(authority, {"/": channel, "/other.m3u8": elsewhere.encode()}))
 
     watch(origin.url("/live.m3u8"), ca_file=ca_file).wait_for_frames()

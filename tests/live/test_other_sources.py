@@ -76,3 +76,16 @@ def test_a_recording_plays_at_its_own_pace_in_a_loop(watch, tmp_path):
     wall_seconds = last.frame_timestamp - first.frame_timestamp
     assert last.frame.time - first.frame.time == pytest.approx(wall_seconds, abs=1)
     assert stream.failures == {}
+
+
+def test_an_encoder_that_sends_only_padding_is_down_and_retried(watch, start):
+    def broadcast(request):
+        request.send_response(200)
+        request.end_headers()
+        request.wfile.write(media.encoded(media.pan(20), "mpegts"))
+        while not origin.closed.wait(0.05):
+            request.wfile.write(b"\x47\x1f\xff\x10".ljust(188, b"\xff") * 50)
+
+    origin = start(Origin({"/tv.ts": broadcast}))
+    stream = watch(origin.url("/tv.ts"), timeout=1)
+    stream.wait(lambda _: stream.failures == {"timeout": 2})
