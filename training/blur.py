@@ -47,10 +47,26 @@ def loss(network: Network, tiles: Tensor, sigma: Tensor, local: Tensor, contrast
     seen = (contrast.topk(4).values.mean(1) - 0.3).clamp(0, 1)
     tile_seen = ((contrast - 0.5) / 3).clamp(0, 1) * local.isfinite()
     return (
-        (seen * error(sigma_guess, sigma)).mean()
+        (seen * sigma.isfinite() * error(sigma_guess, sigma.nan_to_num(1))).mean()
         + 0.5 * (tile_seen * error(local_guess, local.nan_to_num(1))).mean()
         + 0.3 * error(contrast_guess, contrast + CONTRAST_FLOOR).mean()
     )
+
+
+def with_patchwork(tiles: Tensor, sigma: Tensor, local: Tensor, contrast: Tensor) -> list[Tensor]:
+    """Add pictures that are pieced together from two, of which the sharper is the subject.
+
+    Without them, a tile's σ follows its picture's, and a small subject is outvoted.
+    """
+    count, cut = len(tiles) // 4, int(torch.randint(5, tiles.shape[1] // 2, ()))
+    chosen = torch.arange(tiles.shape[1]).roll(int(torch.randint(tiles.shape[1], ()))) < cut
+    patched = [part[:count].clone() for part in (tiles, local, contrast)]
+    for new, part in zip(patched, (tiles, local, contrast), strict=True):
+        new[:, chosen] = part[-count:, chosen]
+    subject = patched[1].where(patched[2] > 1, torch.inf).topk(4, largest=False).values[:, -1]
+    subject = subject.where(patched[1].isfinite().all(1) & subject.isfinite(), torch.nan)
+    pairs = zip((tiles, sigma, local, contrast), (patched[0], subject, *patched[1:]), strict=True)
+    return [torch.cat(pair) for pair in pairs]
 
 
 def whitening(inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,7 +91,7 @@ def main(folder: Path) -> None:
     batches = (len(inputs) - held_out) // BATCH
 
     network = Network(len(mean))
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.03)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.06)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, LEARNING_RATE, EPOCHS * batches, pct_start=0.1
     )
@@ -83,7 +99,7 @@ def main(folder: Path) -> None:
         order = held_out + torch.randperm(len(inputs) - held_out)
         for batch in order[: batches * BATCH].reshape(batches, BATCH):
             optimiser.zero_grad()
-            loss(network, *(array[batch] for array in examples)).backward()
+            loss(network, *with_patchwork(*(array[batch] for array in examples))).backward()
             nn.utils.clip_grad_norm_(network.parameters(), 1)
             optimiser.step()
             schedule.step()
