@@ -23,6 +23,7 @@ MAX_VALUES = 500_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}")
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 _QUOTE_IT = "put a value in quotes if it starts with one of ! & * % @ { [ or holds ': '"
 
 
@@ -62,6 +63,8 @@ class Document:
             if tabs:
                 advice = "a tab in the indentation; indent with spaces"
                 raise UsageError("\n".join(str(self._fail(n, advice)) for n in tabs)) from None
+            if "nesting depth" in (error.problem or "") and error.problem_mark:
+                raise self._fail(error.problem_mark.line + 1, _TOO_DEEP) from None
             # The parser quotes what it tripped over, which may be a password.
             problem = re.sub(r" (found|but got|but found) .*| '.{3,}'", "", error.problem or "")
             unclosed = "quoted" in (error.context or "") or "flow" in (error.context or "")
@@ -81,7 +84,7 @@ class Document:
             depth -= isinstance(event, yaml.CollectionEndEvent)
             line = event.start_mark.line + 1 if event.start_mark else 1
             if depth > MAX_DEPTH:
-                raise self._fail(line, f"nested deeper than the limit of {MAX_DEPTH}")
+                raise self._fail(line, _TOO_DEEP)
             if isinstance(event, yaml.ScalarEvent) and (event.tag or event.anchor):
                 swallowed = event.tag or not event.value
                 if swallowed and not (event.tag or "").startswith("tag:yaml.org"):

@@ -18,6 +18,8 @@ _SIDE_SHARE = 0.4
 _LEAST_SIDE_WEIGHT = 0.08
 _STRONGEST_SHARE = 0.15
 _DARK_OFFSET = 0.08
+_UNCHANGED_LEVELS = 4
+_SAME_VIEW = 0.6
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,19 @@ class Observation:
     size: tuple[int, int]
     keyframe: bool
     levels: dict[str, float]
-    """Those of `blur`, `detail`, `brightness`, `contrast`, `grain` and the SIDES that have one."""
+    """`detail`, `brightness`, `contrast`, `texture` and `grain`; and `blur` and its SIDES if any."""
     layout: Floats
-    """Where the picture is light and dark. Two layouts' product is their correlation."""
+    """Each tile's mean."""
     grain: Grain
+
+    def is_same_view(self, other: "Observation") -> bool:
+        """Most of it has not changed, or it has the same pattern in another light."""
+        if self.size != other.size:
+            return False
+        unchanged = np.count_nonzero(abs(self.layout - other.layout) < _UNCHANGED_LEVELS)
+        ours, theirs = self.layout - self.layout.mean(), other.layout - other.layout.mean()
+        correlation = ours @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs) + 1e-3)
+        return bool(unchanged > _SAME_VIEW * len(ours) or correlation > _SAME_VIEW)
 
 
 def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
@@ -39,19 +50,19 @@ def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
         return None
     contrast = np.sort(reading.contrast_map[tiles.kept])
     strongest = contrast[-1 - int(_STRONGEST_SHARE * len(contrast)) :]
-    span = picture.white - picture.black
+    middling = contrast[len(contrast) // 3 : 3 * len(contrast) // 4 + 1]
+    # Dusk lowers contrast and brightness alike. Fog and covers lower contrast alone.
+    scale = (picture.white - picture.black) * (light + _DARK_OFFSET)
     levels = {
         "detail": reading.detail,
         "brightness": light,
-        # A plain scene still has a few strong edges, and fog leaves none. Dusk keeps this ratio.
-        "contrast": float(strongest.sum()) / len(strongest) / span / (light + _DARK_OFFSET),
+        "contrast": float(strongest.sum()) / len(strongest) / scale,
+        "texture": float(middling.sum()) / len(middling) / scale,
         "grain": float(np.sort(grain.roughness)[len(grain.roughness) // 4]),
     }
     if reading.sigma is not None:
         levels |= {"blur": reading.sigma} | _blur_of_sides(reading)
-    means = tiles.statistics[:, -1, MEAN]
-    layout = means - means.sum() / len(means)
-    layout /= np.sqrt(layout @ layout + 1e-3)
+    layout = tiles.statistics[:, -1, MEAN].copy()
     height, width = picture.luma.shape
     return Observation((width, height), keyframe, levels, layout, grain)
 

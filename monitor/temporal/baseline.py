@@ -16,7 +16,9 @@ _LONGEST_STEP = 10.0
 _FOLLOWING_SECONDS = 300.0
 # How far a baseline may move from its best in the bad direction: up for blur, down for these.
 _BLUR_SLACK = 1.2
-_FALLING_SLACK = {"detail": 1.3, "contrast": 1.3, "brightness": 1.3, "grain": math.inf}
+_FALLING_SLACK = dict.fromkeys(("detail", "contrast", "texture", "brightness"), 1.3) | {
+    "grain": math.inf
+}
 # Night falls below the first of each pair, and ends above the second.
 _NIGHT_BRIGHTNESS = (0.2, 0.25)
 _NIGHT_SHARE_OF_DAY = (0.62, 0.72)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from monitor.measures.observation import SIDES, Observation
 from monitor.temporal.alarm import Alarm, AlertReport
 from monitor.temporal.baseline import Baseline, Learned
+from monitor.temporal.cuts import Cuts
 from monitor.temporal.recent import Recent
 from monitor.temporal.rules import BUILT_IN, Rule
 from monitor.temporal.stillness import Stillness
@@ -17,12 +18,16 @@ _CALM_SECONDS = 3.0
 _HYSTERESIS = 1.15
 _BLACK_DETAIL = 0.1
 _COVERED_SHARE = 0.3
+_FADED_TEXTURE = 0.6
 _NIGHT_LENIENCE = 0.6
 _NOISIER = 1.5
 _STILL_SECONDS = 4.0
+_FROZEN_TOLERANCE = 1.3
 _SHARP_SIGMA = 1.0
 _ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
-_SIDE_MARGIN = 1.15
+# A side's blur leans to its sharpest tiles, and so reads low.
+_SIDE_SHARE = 0.9
+_SIDE_OVER_WHOLE = 1.6
 _NEAR = 1.3
 
 
@@ -44,6 +49,7 @@ class Faults:
         }
         self._findings = dict.fromkeys(PRECEDENCE, Finding())
         self._recent = Recent()
+        self._cuts = Cuts()
         self._stillness = Stillness()
 
     @property
@@ -52,9 +58,10 @@ class Faults:
 
     def add(self, time: float, seen: Observation, *, may_learn: bool) -> None:
         alarms, stillness = self._alarms, self._stillness
-        self._recent.add(time, seen)
+        self._recent.add(time, seen.levels)
+        self._cuts.add(time, seen)
         self.baseline.look(seen.size, self._recent.levels["brightness"])
-        tolerance = 2 if alarms["frozen"].firing else 1
+        tolerance = _FROZEN_TOLERANCE if alarms["frozen"].firing else 1
         stillness.add(time, seen.grain, keyframe=seen.keyframe, tolerance=tolerance)
         blurry = self._blurry(min(seen.size))
         self._findings = {
@@ -102,23 +109,31 @@ class Faults:
         dark = levels["brightness"] < limit * slack and levels["detail"] < _BLACK_DETAIL * slack
         return Finding(dark, levels["brightness"], limit)
 
+    def _is_excused(self, alert: str, name: str, normal: float, limit: float) -> bool:
+        return not self._alarms[alert].firing and self._cuts.excuse(name, normal, limit)
+
     def _obscured(self, blurry: bool) -> Finding:
         levels, normal, slack = self._recent.levels, self.baseline.normal, self._slack("obscured")
-        limit = self._alarms["obscured"].rule.ratio
-        assert limit is not None
+        ratio = self._alarms["obscured"].rule.ratio
+        assert ratio is not None
         nothing_to_see = "blur" not in levels
         if not normal.get("contrast"):
-            return Finding(nothing_to_see, None, limit)
-        noisier = levels["grain"] > _NOISIER * normal.get("grain", 0) + 0.2
-        if self.baseline.is_borrowed or noisier:
-            limit *= _NIGHT_LENIENCE
-        least = limit * slack * normal["contrast"]
-        new_view = self._recent.came_with_a_cut("contrast", lambda contrast: contrast < least)
+            return Finding(nothing_to_see, None, ratio)
+        limit = ratio
+        if self.baseline.is_borrowed or levels["grain"] > _NOISIER * normal.get("grain", 0) + 0.2:
+            limit = ratio * _NIGHT_LENIENCE
         # Defocus and a plainer scene lower contrast too, but not as far as a cover does.
-        if blurry or new_view:
-            least *= _COVERED_SHARE
+        if (
+            self._is_excused("obscured", "contrast", normal["contrast"], limit * normal["contrast"])
+            or blurry
+        ):
+            limit = ratio * _COVERED_SHARE
         share = levels["contrast"] / normal["contrast"]
-        return Finding(nothing_to_see or levels["contrast"] < least, share, limit)
+        # When a car park empties, its strongest edges go but the ground keeps its texture.
+        faded = share < limit * slack and levels["texture"] < _FADED_TEXTURE * slack * normal.get(
+            "texture", 1
+        )
+        return Finding(nothing_to_see or faded, share, limit)
 
     def _frozen(self, time: float) -> Finding:
         rule, stillness = self._alarms["frozen"].rule, self._stillness
@@ -131,13 +146,15 @@ class Faults:
         assert rule.ratio is not None
         levels, normal = self._recent.levels, self.baseline.normal
         # No lens resolves every pixel of a very large picture.
-        absolute = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
-        limits = {"blur": absolute}
-        for name in ("blur", *SIDES):
-            if name in normal:
-                margin = 1 if name == "blur" else _SIDE_MARGIN
-                limit = margin * rule.ratio * max(normal[name], _SHARP_SIGMA)
-                if not self._recent.came_with_a_cut(name, (limit / slack).__lt__):
-                    limits[name] = min(limit, limits.get(name, limit))
-        faulty = any(levels.get(name, 0) > limit / slack for name, limit in limits.items())
-        return Finding(faulty, levels.get("blur"), limits["blur"])
+        limit = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
+        relative = {}
+        for name in normal.keys() & {"blur", *SIDES}:
+            usual = max(normal[name], _SHARP_SIGMA)
+            own_limit = usual * rule.ratio * (1 if name == "blur" else _SIDE_SHARE)
+            if not self._is_excused("blurry", name, usual, own_limit):
+                relative[name] = own_limit
+        whole, limit = levels.get("blur", 0), min(limit, relative.pop("blur", limit))
+        for side, side_limit in relative.items():
+            if levels.get(side, 0) * slack > max(side_limit, _SIDE_OVER_WHOLE * whole):
+                return Finding(True, levels.get("blur"), limit)
+        return Finding(whole * slack > limit, levels.get("blur"), limit)

@@ -37,10 +37,10 @@ BUILT_IN = {
     rule.name: rule
     for rule in (
         Rule("down", hold=5, severity="critical"),
-        Rule("blurry", hold=8, ratio=1.8),
+        Rule("blurry", hold=8, ratio=2.0),
         Rule("frozen", hold=10, severity="critical"),
         Rule("black", hold=8, severity="critical", below=0.05),
-        Rule("obscured", hold=8, ratio=0.36),
+        Rule("obscured", hold=8, ratio=0.35),
     )
 }
 OWN_KEYS = {"blurry": ("ratio", "above"), "black": ("below",), "obscured": ("ratio",)}

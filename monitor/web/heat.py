@@ -11,7 +11,7 @@ from monitor.measures.picture import Picture
 # The legend in templates/stream.html shows the same stops.
 _SIGMAS = (1.4, 2.5, 5)
 _BGR = ((60, 220, 255), (30, 150, 255), (40, 40, 230))
-_OPACITY = (0, 0.45, 0.6)
+_OPACITY = (0, 0.33, 0.4)
 
 
 def paint_heat(frame: Frame, area: Area, picture: Bgr) -> Bgr:

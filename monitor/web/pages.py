@@ -27,7 +27,8 @@ def pages(daemon: Daemon) -> Blueprint:
         cards = []
         for worker in daemon.supervisor.workers.values():
             status, name = worker.status(), worker.settings.plan.headline
-            spark = _chart(worker, name, _SPARKLINE_STEPS) if name else None
+            steps = min(_steps_to_show(worker), _SPARKLINE_STEPS)
+            spark = _chart(worker, name, steps) if name else None
             cards.append((state_of(status), status, name, spark))
         cards.sort(key=lambda card: TONES.index(card[0].tone))
         return render_template(

@@ -93,7 +93,7 @@ def test_a_baseline_survives_a_kill_and_can_be_reset(tmp_path, rtsp):
     with Daemon(tmp_path, settings) as daemon:
         scrape = daemon.wait_until_up("a/b")
         assert scrape.value("vqmon_blur_baseline") == pytest.approx(learned, rel=0.05)
-        assert scrape.value("vqmon_alert_threshold", alert="blurry") == 1.8
+        assert scrape.value("vqmon_alert_threshold", alert="blurry") == 2
         assert daemon.post("/api/v1/streams/a%2Fb/baseline/reset").ok
         assert daemon.scrape().value("vqmon_blur_baseline") is None
     with Daemon(tmp_path, settings) as daemon:

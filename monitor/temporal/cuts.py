@@ -1,0 +1,61 @@
+"""Telling a fault from a cut to a scene that is softer or plainer by nature."""
+
+import math
+from dataclasses import dataclass
+
+from monitor.measures.observation import Observation
+
+_RECOVERY_SECONDS = 5.0
+_MOST_VIEWS = 2
+
+
+@dataclass
+class _Excuse:
+    until: float = math.inf
+    views: int = 1
+
+
+class Cuts:
+    def __init__(self) -> None:
+        self._time = 0.0
+        self._now: Observation | None = None
+        self._before: Observation | None = None
+        self._excuses: dict[str, _Excuse] = {}
+
+    def add(self, time: float, seen: Observation) -> None:
+        self._before, self._now, self._time = self._now, seen, time
+
+    def excuse(self, name: str, normal: float, limit: float) -> bool:
+        """Tell whether a level went towards its limit just as the view changed, and stayed there.
+
+        The baseline says nothing about another scene. But what outlasts several is in the camera.
+        """
+        now, before = self._now, self._before
+        if now is None or before is None:
+            return False
+        halfway = math.sqrt(normal * limit)
+
+        def is_past(seen: Observation, mark: float) -> bool:
+            return (seen.levels.get(name, normal) - mark) * (limit - normal) > 0
+
+        excuse = self._excuses.get(name)
+        if excuse and self._time > excuse.until:
+            del self._excuses[name]
+            return False
+        if excuse is None:
+            if (
+                is_past(now, halfway)
+                and not is_past(before, limit)
+                and not now.is_same_view(before)
+            ):
+                self._excuses[name] = _Excuse()
+        elif is_past(now, halfway):
+            excuse.until = math.inf
+            excuse.views = (
+                excuse.views + (not now.is_same_view(before)) if is_past(now, limit) else 1
+            )
+            if excuse.views > _MOST_VIEWS:
+                del self._excuses[name]
+        else:
+            excuse.until = min(excuse.until, self._time + _RECOVERY_SECONDS)
+        return name in self._excuses
