@@ -56,15 +56,15 @@ class Job:
         self,
         location: str,
         request: Request,
-        threads: int = 1,
+        cores: int = 1,
         stop: Flag | None = None,
         name: str | None = None,
     ) -> None:
         self.name = name or public_address(location)
         self.request = request
-        self._threads = threads
+        self._cores = cores
         self._reader = Reader(
-            Source(location), keyframes_only=request.keyframes_only, threads=threads, stop=stop
+            Source(location), keyframes_only=request.keyframes_only, cores=cores, stop=stop
         )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
         self._watcher = Watcher(request.replay, Learned()) if request.replay else None
@@ -111,7 +111,7 @@ class Job:
                         self._sequences[name].add(value)
                 if (frame.width, frame.height) != (self._partial.width, self._partial.height):
                     self._partial = Result(self.name, frame.codec, frame.width, frame.height)
-                yield frame, FrameScores(self.name, frame.index, round(frame.time, 6), scores)
+                yield frame, FrameScores(self.name, frame.number, round(frame.time, 6), scores)
 
     def _sampled(self) -> Generator[Frame]:
         sampler, duration = Sampler(self.request.fps), self.request.duration
@@ -126,16 +126,16 @@ class Job:
     def _measured(self, frames: Iterator[Frame]) -> Iterator[tuple[Frame, Scores]]:
         framer, scorer = Framer(self.request.area), Scorer(self.request.measures)
         cost = sum(measure.milliseconds for measure in self.request.measures)
-        if self._threads == 1 or cost < _WORTH_A_THREAD_MILLISECONDS:
+        if self._cores == 1 or cost < _WORTH_A_THREAD_MILLISECONDS:
             yield from ((frame, scorer(framer.picture(frame))) for frame in frames)
             return
         queue: deque[tuple[Frame, Future[Scores]]] = deque()
         failure = None
-        with ThreadPoolExecutor(self._threads) as pool:
+        with ThreadPoolExecutor(self._cores) as pool:
             try:
                 for frame in frames:
                     queue.append((frame, pool.submit(scorer, framer.picture(frame))))
-                    if len(queue) > 2 * self._threads:
+                    if len(queue) > 2 * self._cores:
                         oldest, scores = queue.popleft()
                         yield oldest, scores.result()
             except InputError as error:

@@ -31,7 +31,7 @@ class LocalRun(Generic[Outcome]):
         self._request = request
         self._work = work
         self._at_once = 1 if one_at_a_time else max(min(cores, len(locations)), 1)
-        self._threads = cores // self._at_once
+        self._cores_each = cores // self._at_once
         self._stop = Event()
         self._running: dict[int, Job] = {}
 
@@ -44,15 +44,20 @@ class LocalRun(Generic[Outcome]):
         """Yield each input's index and outcome as it finishes. Closing it stops the rest."""
         pool = ThreadPoolExecutor(self._at_once)
         try:
-            futures = [pool.submit(self._run, index) for index in range(len(self._locations))]
+            futures = [pool.submit(self._run, index) for index in self._order()]
             for future in as_completed(futures):
                 yield future.result()
         finally:
             self._stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
 
+    def _order(self) -> list[int]:
+        """The largest start first, so that none is left running alone at the end."""
+        sizes = [os.path.getsize(path) if os.path.isfile(path) else 0 for path in self._locations]
+        return sorted(range(len(sizes)), key=lambda index: -sizes[index] * (self._at_once > 1))
+
     def _run(self, index: int) -> tuple[int, Outcome]:
-        job = Job(self._locations[index], self._request, self._threads, self._stop)
+        job = Job(self._locations[index], self._request, self._cores_each, self._stop)
         self._running[index] = job
         try:
             return index, self._work(job)

@@ -111,11 +111,11 @@ def parse_markov(value: object) -> MarkovParameters:
     parts = value if isinstance(value, list | tuple) else str(value).strip("[] ").split(",")
     try:
         p, q, beta = map(parse_number, parts)
-        valid = all(state.is_integer() and abs(state) <= 255 for state in (p, q)) and beta > 0
+        valid = all(state.is_integer() and abs(state) <= 126 for state in (p, q)) and beta > 0
     except ValueError:
         valid = False
     if not valid:
         raise UsageError(
-            "write P,Q,BETA like 4,3,0.653: two whole numbers from -255 to 255, then one above 0"
+            "write P,Q,BETA like 4,3,0.653: two whole numbers from -126 to 126, then one above 0"
         )
     return MarkovParameters(int(p), int(q), beta)

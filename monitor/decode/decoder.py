@@ -9,6 +9,11 @@ from monitor.decode import failures
 _BARREN_KEYFRAMES = 2
 
 
+def thread_count(cores: int) -> int:
+    """As FFmpeg does, use a thread more than there are cores, and no more than it can keep busy."""
+    return 1 if cores == 1 else min(cores + 1, 16)
+
+
 class Decoded(NamedTuple):
     picture: av.VideoFrame
     steps: int
@@ -18,25 +23,20 @@ class Decoded(NamedTuple):
 class Decoder:
     """Decodes one track. A damaged packet is counted in `errors`, and decoding goes on."""
 
-    def __init__(self, track: av.VideoStream, threads: int) -> None:
+    def __init__(self, track: av.VideoStream, cores: int) -> None:
         self.errors = 0
         self.passed_over = 0
         """Packets left undecoded since the last picture."""
         self.may_skip = True
         self._context = track.codec_context
         self._context.options = {"max_pixels": str(failures.MAX_PIXELS)}
-        self._context.thread_count = threads
+        self._context.thread_count = thread_count(cores)
         self._context.thread_type = "AUTO"
+        self.pixel_aspect = 1.0
         self._declared_aspect = track.sample_aspect_ratio
         self._holds_frames = self._skipping = False
         self._barren_keyframes = 0
         self.codec = self._context.codec.canonical_name
-
-    @property
-    def pixel_aspect(self) -> float:
-        """A pixel's width over its height. A damaged header could claim anything."""
-        aspect = float(self._declared_aspect or self._context.sample_aspect_ratio or 1)
-        return aspect if 0.25 <= aspect <= 4 else 1.0
 
     def decode(self, packet: "av.Packet[Any]", *, keyframes_only: bool) -> list[Decoded]:
         """Once skipping has begun, it can end only at a keyframe."""
@@ -75,6 +75,9 @@ class Decoder:
         decoded = []
         for picture in pictures:
             self.errors += picture.is_corrupt
+            if picture.key_frame:
+                aspect = float(self._declared_aspect or self._context.sample_aspect_ratio or 1)
+                self.pixel_aspect = aspect if 0.25 <= aspect <= 4 else 1.0
             decoded.append(Decoded(picture, self.passed_over + 1))
             self.passed_over = 0
         return decoded

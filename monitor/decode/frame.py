@@ -1,18 +1,17 @@
 """One decoded picture."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import av
 
 from monitor.decode.luma import Plane, is_full_range, luma_of
 
 
-@dataclass(frozen=True, slots=True)
-class Frame:
+class Frame(NamedTuple):
     """A picture with its place in the input. `time` is in seconds from the first frame."""
 
     decoded: av.VideoFrame
-    index: int
+    number: int
     time: float
     codec: str
     pixel_aspect: float

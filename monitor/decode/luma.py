@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Plane = NDArray[np.uint8]
 
+_USUAL = ("yuv420p", "yuvj420p")
 _PLANAR = re.compile(r"(yuv[aj]?\d{3}p|gray)(\d*[lb]e)?|nv(12|21|16|24|42)")
 _HIGH_BITS = re.compile(r"p[024]1[026][lb]e")
 _PACKED_OFFSET = {"yuyv422": 0, "yvyu422": 0, "uyvy422": 1}
@@ -18,6 +19,8 @@ _PACKED_OFFSET = {"yuyv422": 0, "yvyu422": 0, "uyvy422": 1}
 def luma_of(frame: av.VideoFrame) -> Plane:
     """Return the frame's luma without row padding: a view of the decoder's buffer if 8-bit."""
     layout = frame.format
+    if layout.name in _USUAL:
+        return _rows(frame, "u1")[:, : frame.width]
     if layout.name in _PACKED_OFFSET:
         samples = _rows(frame, "u1")[:, _PACKED_OFFSET[layout.name] :: 2]
         return np.ascontiguousarray(samples[:, : frame.width])

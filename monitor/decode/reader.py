@@ -35,11 +35,11 @@ class Reader:
         source: Source,
         *,
         keyframes_only: bool = False,
-        threads: int = 1,
+        cores: int = 1,
         stop: Event | None = None,
     ) -> None:
         self.keyframes_only = keyframes_only
-        self._threads = threads
+        self._cores = cores
         self._stop = stop or Event()
         self._source = source
         self.opener = Opener(source, self._stop)
@@ -90,7 +90,7 @@ class Reader:
 
     def _read(self, container: InputContainer) -> Iterator[Frame]:
         track, live = choose_track(container), self.opener.is_live
-        decoder = Decoder(track, 1 if self.keyframes_only else self._threads)
+        decoder = Decoder(track, 1 if self.keyframes_only else self._cores)
         longest_gap = _LONGEST_BROADCAST_GAP if live or is_broadcast(container) else math.inf
         self._clock.restart(declared_interval(track), longest_gap)
         tick = float(track.time_base or 0)

@@ -1,6 +1,7 @@
 """Which part of the picture is measured."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ class Area:
     region: Shares = (0.0, 0.0, 1.0, 1.0)
     ignore: tuple[Shares, ...] = ()
 
+    @lru_cache(maxsize=1024)  # noqa: B019
     def boxes(self, width: int, height: int) -> tuple[Box, tuple[Box, ...]]:
         """Return the region, and the ignored boxes within it, relative to its corner."""
         region = _in_pixels(self.region, width, height)

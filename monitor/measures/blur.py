@@ -6,15 +6,15 @@ import numpy as np
 
 from monitor.measures.coefficients import load
 from monitor.measures.picture import Picture
-from monitor.measures.tiles import (
+from monitor.measures.tile_statistics import (
     DOWN,
     LEVEL_STEPS,
     MEAN,
     PERSISTENCE,
     STATISTICS,
     Floats,
-    tiles_of,
 )
+from monitor.measures.tiles import tiles_of
 
 CONTRAST_FLOOR = 0.25
 """Added to a tile's contrast before its logarithm is taken."""

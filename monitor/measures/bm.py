@@ -36,6 +36,27 @@ def _sobel_row(plane: Plane, y: int, energy: NDArray[np.int32], lean: NDArray[np
     return total
 
 
+@kernel(fastmath=True, inline=True)
+def _squares(row: Plane, x: int, centre: np.float32) -> np.float32:
+    left, middle, right = np.float32(row[x]), np.float32(row[x + 1]), np.float32(row[x + 2])
+    return (centre - left) ** 2 + (centre - middle) ** 2 + (centre - right) ** 2
+
+
+@kernel(fastmath=True)
+def _sum_at_edges(plane: Plane, y: int, edges: Plane) -> tuple[np.float32, np.float32]:
+    """Working on every pixel vectorises, and so beats stopping at the few that are edges."""
+    above = np.ascontiguousarray(plane[y - 1])
+    row = np.ascontiguousarray(plane[y])
+    below = np.ascontiguousarray(plane[y + 1])
+    contrast = brightness = np.float32(0)
+    for x in range(len(edges)):
+        centre, edge = np.float32(row[x + 1]), np.float32(edges[x])
+        squares = _squares(above, x, centre) + _squares(row, x, centre) + _squares(below, x, centre)
+        contrast += edge * np.sqrt(squares * np.float32(1 / 8))
+        brightness += edge * centre
+    return contrast, brightness
+
+
 @kernel(PLANE)
 def _edge_sums(plane: Plane) -> tuple[float, float]:
     height, width = plane.shape
@@ -43,25 +64,23 @@ def _edge_sums(plane: Plane) -> tuple[float, float]:
     total = 0
     for y in range(1, height - 1):
         total += _sobel_row(plane, y, energies[0], leans[0])
-    cutoff = 4 * total // ((height - 2) * (width - 2))
+    cutoff = np.int32(4 * total // ((height - 2) * (width - 2)))
     energies[0] = 0
     _sobel_row(plane, 1, energies[1], leans[1])
     contrast = brightness = 0.0
+    edges = np.empty(width - 2, np.uint8)
     for y in range(1, height - 1):
         above, row, below = energies[(y - 1) % 3], energies[y % 3], energies[(y + 1) % 3]
         below[:] = 0
         if y + 2 < height:
             _sobel_row(plane, y + 1, below, leans[(y + 1) % 3])
         lean = leans[y % 3]
-        for x in range(1, width - 1):
-            if row[x] > cutoff and (
-                ((lean[x] >= 0) & (row[x - 1] <= row[x]) & (row[x] > row[x + 1]))
-                | ((lean[x] <= 0) & (above[x] <= row[x]) & (row[x] > below[x]))
-            ):
-                centre, squares = np.int64(plane[y, x]), np.int64(0)
-                for dy in range(-1, 2):
-                    for dx in range(-1, 2):
-                        squares += (centre - np.int64(plane[y + dy, x + dx])) ** 2
-                contrast += np.sqrt(squares / 8)
-                brightness += float(centre)
+        for x in range(width - 2):
+            energy = row[x + 1]
+            peak_across = (lean[x + 1] >= 0) & (row[x] <= energy) & (energy > row[x + 2])
+            peak_down = (lean[x + 1] <= 0) & (above[x + 1] <= energy) & (energy > below[x + 1])
+            edges[x] = (energy > cutoff) & (peak_across | peak_down)
+        sums = _sum_at_edges(plane, y, edges)
+        contrast += float(sums[0])
+        brightness += float(sums[1])
     return contrast, brightness

@@ -9,7 +9,8 @@ from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
 from monitor.measures.grain import Grain, grain_of
 from monitor.measures.picture import Picture
-from monitor.measures.tiles import MEAN, Floats, tiles_of
+from monitor.measures.tile_statistics import MEAN, Floats
+from monitor.measures.tiles import tiles_of
 
 SIDES = ("left", "right", "top", "bottom")
 

@@ -77,9 +77,9 @@ def test_keyframe_mode_decodes_nothing_else(tmp_path, b_frames):
     clip = media.clip(tmp_path / "a.mp4", 5, options={"bf": b_frames})
     reader = Reader(Source(str(clip)), keyframes_only=True)
     frames, everything = list(reader.frames()), frames_of(clip)
-    assert [(frame.index, frame.time) for frame in frames] == [(0, 0), (20, 2), (40, 4)]
+    assert [(frame.number, frame.time) for frame in frames] == [(0, 0), (20, 2), (40, 4)]
     assert (reader.decoded_frames, reader.duration) == (3, pytest.approx(5))
-    assert all(np.array_equal(frame.luma(), everything[frame.index].luma()) for frame in frames)
+    assert all(np.array_equal(frame.luma(), everything[frame.number].luma()) for frame in frames)
 
 
 def test_keyframe_mode_gives_way_where_keyframes_cannot_stand_alone(tmp_path):

@@ -18,11 +18,11 @@ from tests.support import media, needs
 
 
 @given(
-    height=st.integers(0, 24),
+    height=st.integers(0, 40),
     width=st.integers(0, 140) | st.sampled_from([7680, 8192, 70001]),
     spread=st.sampled_from([1, 6, 256]),
     steps=st.tuples(st.sampled_from([1, 2, -1]), st.sampled_from([1, 1, 3, -1])),
-    states=st.tuples(st.integers(-5, 5), st.integers(-5, 5) | st.just(255)),
+    states=st.tuples(st.integers(-5, 5), st.integers(-5, 5) | st.sampled_from([-126, 126])),
     seed=st.integers(0, 99),
 )
 def test_counts_equal_numpy_at_any_size_and_stride(height, width, spread, steps, states, seed):
@@ -34,9 +34,8 @@ def test_counts_equal_numpy_at_any_size_and_stride(height, width, spread, steps,
 
 
 def test_counters_do_not_overflow_when_every_place_counts():
-    plane = np.tile(np.uint8([[7], [3], [0]]), 70000)
-    assert markov.count_transitions(plane, 4, 3).tolist() == [[70000, 0, 0, 0]] * 2
-    assert monitor.measure(plane, "markov") == 1
+    plane = np.tile(np.arange(102, 0, -1, np.uint8)[:, None], 7000)
+    assert markov.count_transitions(plane, 1, 1).tolist() == [[700_000, 700_000, 0, 0]] * 2
 
 
 @pytest.mark.parametrize(
