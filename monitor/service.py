@@ -1,5 +1,6 @@
 """The daemon as a process: its web server, its signals and its main loop."""
 
+import gc
 import logging
 import signal
 import socket
@@ -36,6 +37,8 @@ def run(
     count, address = len(daemon.settings.streams), address_of(listener)
     log.info("watching %d stream%s; metrics at %s/metrics", count, "s" * (count != 1), address)
     daemon.start()
+    # Numba leaves many objects behind, which each collection would walk while it holds the GIL.
+    gc.freeze()
     try:
         while carry_on():
             with suppress(Empty):

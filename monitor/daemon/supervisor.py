@@ -35,7 +35,7 @@ class Supervisor:
         for worker in stopping:
             worker.stop()
         for name in new.keys() - kept.keys():
-            new[name].thread.start()
+            new[name].start()
         self._leaving = [w for w in self._leaving + stopping if w.thread.is_alive()]
         return len(new) - len(kept), len(stopping)
 

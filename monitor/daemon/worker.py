@@ -13,7 +13,8 @@ from monitor.daemon.pace import Load, Pace
 from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode import failures
 from monitor.decode.frame import Frame
-from monitor.decode.reader import Reader
+from monitor.decode.reader import AbandonedError, Reader
+from monitor.decode.snapshot import shrunk
 from monitor.errors import InputError, Reason
 from monitor.pipeline import Watcher
 from monitor.temporal.alarm import AlertReport
@@ -21,6 +22,7 @@ from monitor.temporal.baseline import Learned
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _GRACE_SECONDS = 1.0
+_KEEPSAKE_SECONDS, _KEEPSAKE_WIDTH = 60, 800
 
 
 class Worker:
@@ -33,7 +35,10 @@ class Worker:
         self._healthy: Keepsake | None = None
         self._stop = Event()
         self._reader = Reader(
-            settings.source, keyframes_only=settings.plan.keyframes_only, stop=self._stop
+            settings.source,
+            keyframes_only=settings.plan.keyframes_only,
+            stop=self._stop,
+            supervised=True,
         )
         self._watcher = Watcher(settings.plan, learned)
         self._scoring = Lock()
@@ -47,7 +52,10 @@ class Worker:
         self._frame_timestamp: float | None = None
         self._scored = self._skipped = 0
         self._processing_seconds = 0.0
+
+    def start(self) -> None:
         self.thread = Thread(target=self._run, name="stream", daemon=True)
+        self.thread.start()
 
     def stop(self) -> None:
         """Ask the thread to end. Closing its container from here would crash the process."""
@@ -63,6 +71,9 @@ class Worker:
         self.journal.write(logging.INFO, "baseline reset")
 
     def tick(self) -> None:
+        if self._reader.abandon_if_stuck():
+            self._fail(self._overdue())
+            self.start()
         self.journal.note(self.status)
         if self.history.is_due:
             self.history.add(self.status())
@@ -124,6 +135,8 @@ class Worker:
             self._attempt_at = time.monotonic()
             try:
                 self._connect()
+                return
+            except AbandonedError:
                 return
             except InputError as error:
                 reason, message = error.reason, str(error)
@@ -190,9 +203,10 @@ class Worker:
         before = self._watcher.state.report
         with self._scoring:
             report = self._watcher.add(frame, self._outage)
+        kept_at = self._healthy.timestamp if self._healthy else 0
+        if report.looks_normal and self._frame_timestamp - kept_at > _KEEPSAKE_SECONDS:
+            self._healthy = Keepsake(shrunk(frame, _KEEPSAKE_WIDTH), self._frame_timestamp)
         self._frame = frame
-        if report.looks_normal:
-            self._healthy = Keepsake(frame, self._frame_timestamp)
         self._scored += 1
         if self._up_at is None or report.firing != before.firing:
             self._up_at = self._up_at or time.monotonic()

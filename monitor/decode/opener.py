@@ -22,13 +22,17 @@ if TYPE_CHECKING:
     from monitor.decode.feed import Feed
     from monitor.decode.hls import Hls
 
+# FFmpeg counts it in microseconds, in 32 bits.
+_LONGEST_SOCKET_WAIT = 2000
 _PLAYLIST_MARKS = (b"#EXTM3U", b"\xef\xbb\xbf#EXTM3U")
 
 
 class Opener:
     """Opens a source, again for each connection, and knows what kind it turned out to be."""
 
-    def __init__(self, source: Source, stop: Event) -> None:
+    def __init__(self, source: Source, stop: Event, *, supervised: bool) -> None:
+        self.may_block = supervised and source.scheme.startswith("rtsp")
+        """Whether a read goes without PyAV's timer, and so may outlast the timeout."""
         self.protocol = source.scheme
         self.is_live = source.scheme != "file"
         self.asked_at = 0.0
@@ -57,7 +61,7 @@ class Opener:
         elif self._source.scheme.startswith("http"):
             yield from self._download()
         else:
-            yield _open_stream(self._source)
+            yield _open_stream(self._source, may_block=self.may_block)
 
     def _download(self) -> Iterator[InputContainer]:
         # These take a tenth of a second to import, which files and RTSP need not pay.
@@ -124,7 +128,7 @@ def _open_file(path: str) -> InputContainer:
     return _open(f"file:{os.fspath(Path(path).absolute())}", options)
 
 
-def _open_stream(source: Source) -> InputContainer:
+def _open_stream(source: Source, *, may_block: bool) -> InputContainer:
     url = source.bare_url
     if source.credentials:
         url = join_credentials(url, *source.credentials)
@@ -132,6 +136,7 @@ def _open_stream(source: Source) -> InputContainer:
     if source.scheme.startswith("rtsp"):
         options = {
             "rtsp_transport": source.transport,
+            "timeout": str(round(min(source.timeout, _LONGEST_SOCKET_WAIT) * 1e6)),
             "allowed_media_types": "video",
             # The session's description names the codec, so nothing needs to be read ahead.
             "probesize": "32",
@@ -144,10 +149,11 @@ def _open_stream(source: Source) -> InputContainer:
 
         options["tls_verify"] = str(int(source.verify_tls))
         options["ca_file"] = trusted_certificates(source)
-    # RTSP's own `timeout` never expires while control packets flow, and RTMP's means "listen".
+    # RTMP's own `timeout` means "listen", and RTSP's never expires while control packets flow. But
+    # PyAV's timer takes the GIL at every read, which for RTSP costs more than decoding keyframes.
     began = time.monotonic()
     try:
-        return _open(url, options, timeout=source.timeout)
+        return _open(url, options, timeouts=(source.timeout, None if may_block else source.timeout))
     except av.error.HTTPUnauthorizedError:
         raise InputError(
             "access denied; check the user name and password, and that the camera's digest is MD5",
@@ -165,13 +171,13 @@ def _open(
     options: dict[str, str],
     *,
     layout: str | None = None,
-    timeout: float | None = None,
+    timeouts: tuple[float, float | None] | None = None,
 ) -> InputContainer:
     return av.open(
         target,
         "r",
         format=layout,
         options=options | {"max_pixels": str(failures.MAX_PIXELS)},
-        timeout=timeout,
+        timeout=timeouts,
         metadata_errors="replace",
     )

@@ -21,13 +21,19 @@ from monitor.errors import InputError, Reason
 
 _LONGEST_KEYFRAME_WAIT = 60.0
 _LONGEST_BROADCAST_GAP = 5.0
+_STUCK_SECONDS = 1.0
+
+
+class AbandonedError(Exception):
+    """Ends a read that was given up on, if it ever wakes."""
 
 
 class Reader:
     """Reads a source. Its clock and counters carry on from one call of `frames` to the next.
 
     Only the thread that iterates may touch the container, so another thread stops it through
-    `stop`, and may read the counters and set `keyframes_only`.
+    `stop`, and may read the counters and set `keyframes_only`. If `supervised`, another thread must
+    call `abandon_if_stuck` every so often.
     """
 
     def __init__(
@@ -37,12 +43,15 @@ class Reader:
         keyframes_only: bool = False,
         cores: int = 1,
         stop: Event | None = None,
+        supervised: bool = False,
     ) -> None:
         self.keyframes_only = keyframes_only
         self._cores = cores
         self._stop = stop or Event()
         self._source = source
-        self.opener = Opener(source, self._stop)
+        self.opener = Opener(source, self._stop, supervised=supervised)
+        self._awaited: InputContainer | None = None
+        self._abandoned: InputContainer | None = None
         self._clock = MediaClock()
         self.received_bytes = 0
         self.decoded_frames = 0
@@ -62,6 +71,19 @@ class Reader:
         if self._index < 0:
             return 0.0
         return self._last_time + (self._passed_over + 1) * self._clock.interval
+
+    def abandon_if_stuck(self) -> bool:
+        """Give up on a server that keeps its session alive but sends no video.
+
+        `frames` may then be called on another thread. It happens once at most, as later reads use
+        the costlier timer.
+        """
+        opener, container = self.opener, self._awaited
+        overdue = time.monotonic() - opener.asked_at > opener.patience + _STUCK_SECONDS
+        if not (container and overdue and opener.may_block):
+            return False
+        self._abandoned, opener.may_block = container, False
+        return True
 
     def frames(self) -> Generator[Frame]:
         """Yield the frames of one connection or one pass. A live source always ends by raising."""
@@ -113,6 +135,9 @@ class Reader:
                     decoder.may_skip, picture_at = False, self.last_packet_at
         except (InputError, av.FFmpegError) as error:
             failure = error
+        if container is self._abandoned:
+            raise AbandonedError
+        self._awaited = None
         yield from self._timed(decoder.drain(), decoder, tick)
         self.decode_errors += decoder.errors
         if failure:
@@ -129,10 +154,11 @@ class Reader:
         opener.asked_at = time.monotonic()
         # Opening, as of the next run of HLS segments, is waiting too.
         self.longest_wait = opener.asked_at - self.last_packet_at
+        self._awaited = container
         for packet in container.demux():
             now = time.monotonic()
             waited = now - opener.asked_at
-            if self._stop.is_set():
+            if self._stop.is_set() or container is self._abandoned:
                 return
             if live and waited > opener.patience:
                 raise opener.failure or failures.silent(opener.patience)
@@ -145,8 +171,9 @@ class Reader:
                 self.waited_seconds += waited
                 self.longest_wait = max(self.longest_wait, waited)
                 self.last_packet_at = now
+                self._awaited = None
                 yield packet
-                opener.asked_at = time.monotonic()
+                opener.asked_at, self._awaited = time.monotonic(), container
         if opener.failure:
             raise opener.failure
         if not live:

@@ -16,6 +16,16 @@ Bgr = NDArray[np.uint8]
 _converting = Lock()
 
 
+def shrunk(frame: Frame, widest: int) -> Frame:
+    """Return a copy that is cheaper to keep, of a frame that no other thread has yet."""
+    if frame.width <= widest:
+        return frame
+    height = max(round(frame.height * widest / frame.width), 1)
+    layout = "rgb24" if frame.decoded.format.has_palette else None
+    smaller = VideoReformatter().reformat(frame.decoded, widest, height, layout, threads=1)
+    return frame._replace(decoded=smaller)
+
+
 def jpeg(
     frame: Frame, widest: int | None = None, paint: Callable[[Bgr], Bgr] | None = None
 ) -> bytes:

@@ -1,6 +1,6 @@
 """The daemon's series, built from the workers' snapshots at each scrape."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
 from platform import python_version
@@ -11,14 +11,18 @@ from prometheus_client.registry import Collector
 
 from monitor.config.values import format_duration
 from monitor.daemon.status import Status
+from monitor.temporal.window import WindowStats
+
+Row = tuple[float | None, *tuple[str, ...]]
+"""A value, then its labels' values."""
 
 _COUNTERS = {
-    "frames_decoded": ("decoded", "Frames decoded."),
-    "frames_scored": ("scored", "Frames scored."),
-    "frames_skipped": ("skipped", "Frames that were due, but dropped under load."),
-    "received_bytes": ("received_bytes", "Bytes of media received."),
-    "decode_errors": ("decode_errors", "Damaged packets and frames."),
-    "processing_seconds": ("processing_seconds", "CPU time spent reading, decoding and scoring."),
+    "frames_decoded": "Frames decoded.",
+    "frames_scored": "Frames scored.",
+    "frames_skipped": "Frames that were due, but dropped under load.",
+    "received_bytes": "Bytes of media received.",
+    "decode_errors": "Damaged packets and frames.",
+    "processing_seconds": "CPU time spent reading, decoding and scoring.",
 }
 _window_label = cache(format_duration)
 
@@ -33,100 +37,87 @@ def registry_for(
 
 
 class _Streams(Collector):
+    """Makes one family at a time, so that a large scrape never holds all of its samples."""
+
     def __init__(
         self, statuses: Callable[[], list[Status]], reload_succeeded: Callable[[], bool]
     ) -> None:
         self._statuses = statuses
         self._reload_succeeded = reload_succeeded
-        self._build = {"version": version("vqmon"), "python": python_version()}
+        self._build = (1, version("vqmon"), python_version())
 
     def collect(self) -> Iterator[Metric]:
-        build = GaugeMetricFamily("vqmon_build_info", "The version.", labels=list(self._build))
-        build.add_metric(list(self._build.values()), 1)
-        yield build
-        yield GaugeMetricFamily(
-            "vqmon_config_last_reload_successful",
-            "Whether the configuration on disk was accepted when last read.",
-            float(self._reload_succeeded()),
+        statuses = self._statuses()
+        yield from _family("build_info", "The version.", "version python", [self._build])
+        meaning = "Whether the configuration on disk was accepted when last read."
+        yield from _family(
+            "config_last_reload_successful", meaning, "", [(self._reload_succeeded(),)]
         )
-        families = _Families()
-        for status in self._statuses():
-            _add_connection(families, status)
-            _add_scores(families, status)
-            _add_alerts(families, status)
-        yield from families.by_name.values()
+        yield from _connections(statuses)
+        yield from _alerts(statuses)
+        for name in sorted({name for status in statuses for name in status.measures}):
+            yield from _scores(name, [status for status in statuses if name in status.measures])
 
 
-class _Families:
-    def __init__(self) -> None:
-        self.by_name: dict[str, GaugeMetricFamily | CounterMetricFamily] = {}
-
-    def add(
-        self,
-        name: str,
-        meaning: str,
-        value: float | None,
-        kind: type[GaugeMetricFamily | CounterMetricFamily] = GaugeMetricFamily,
-        **labels: str,
-    ) -> None:
-        """Add a sample. No value is no sample: never a zero or a NaN."""
-        if value is None:
-            return
-        if name not in self.by_name:
-            self.by_name[name] = kind(f"vqmon_{name}", meaning, labels=list(labels))
-        self.by_name[name].add_metric(list(labels.values()), value)
+def _family(name: str, meaning: str, labels: str, rows: Iterable[Row]) -> Iterator[Metric]:
+    """No value is no sample, never a zero or a NaN; and no sample is no family."""
+    kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+    family = kind(f"vqmon_{name}", meaning, labels=labels.split())
+    for value, *label_values in rows:
+        if value is not None:
+            family.add_metric(label_values, value)
+    if family.samples:
+        yield family
 
 
-def _add_connection(families: _Families, status: Status) -> None:
-    add, stream = families.add, status.name
-    add("stream_up", "Whether video is arriving and decoding.", float(status.up), stream=stream)
-    if frame := status.frame:
-        add(
-            "stream_info",
-            "What the stream last carried.",
-            1,
-            stream=stream,
-            protocol=status.protocol,
-            codec=frame.codec,
-            width=str(frame.width),
-            height=str(frame.height),
-        )
+def _connections(statuses: list[Status]) -> Iterator[Metric]:
+    rows: Iterable[Row] = ((s.up, s.name) for s in statuses)
+    yield from _family("stream_up", "Whether video is arriving and decoding.", "stream", rows)
+    rows = (
+        (1, s.name, s.protocol, s.frame.codec, str(s.frame.width), str(s.frame.height))
+        for s in statuses
+        if s.frame
+    )
+    labels = "stream protocol codec width height"
+    yield from _family("stream_info", "What the stream last carried.", labels, rows)
+    rows = ((s.frame_timestamp, s.name) for s in statuses)
     meaning = "When the last frame was decoded, in Unix time."
-    add("last_frame_timestamp_seconds", meaning, status.frame_timestamp, stream=stream)
-    for name, (field, meaning) in _COUNTERS.items():
-        add(name, meaning, getattr(status.counters, field), CounterMetricFamily, stream=stream)
+    yield from _family("last_frame_timestamp_seconds", meaning, "stream", rows)
+    for name, meaning in _COUNTERS.items():
+        rows = [(getattr(s.counters, name.removeprefix("frames_")), s.name) for s in statuses]
+        yield from _family(f"{name}_total", meaning, "stream", rows)
+    rows = ((n, s.name, str(why)) for s in statuses for why, n in s.counters.failures.items())
     meaning = "Connections that failed or were lost."
-    for reason, count in status.counters.failures.items():
-        add(
-            "connection_failures", meaning, count, CounterMetricFamily, stream=stream, reason=reason
-        )
+    yield from _family("connection_failures_total", meaning, "stream reason", rows)
 
 
-def _add_scores(families: _Families, status: Status) -> None:
-    add, stream = families.add, status.name
-    for name, measure in status.measures.items():
-        add(f"{name}_score", f"The newest frame's {name}.", measure.score, stream=stream)
-        meaning = f"The mean {name} of all frames so far."
-        add(f"{name}_sequence_mean", meaning, measure.sequence_mean, stream=stream)
-        meaning = f"The {name} that is normal for the stream."
-        add(f"{name}_baseline", meaning, status.baselines.get(name), stream=stream)
-        for seconds, stats in measure.windows.items():
-            window = _window_label(seconds)
-            for statistic, value in zip(stats._fields, stats, strict=True):
-                meaning = f"The {statistic} of {name} over a rolling window."
-                add(f"{name}_{statistic}", meaning, value, stream=stream, window=window)
+def _alerts(statuses: list[Status]) -> Iterator[Metric]:
+    rows: Iterable[Row] = (
+        (a.firing, s.name, a.name, a.severity) for s in statuses for a in s.alerts
+    )
+    yield from _family(
+        "alert_firing", "Whether the alert is firing.", "stream alert severity", rows
+    )
+    rows = ((a.threshold, s.name, a.name) for s in statuses for a in s.alerts)
+    yield from _family("alert_threshold", "The limit that the alert has now.", "stream alert", rows)
 
 
-def _add_alerts(families: _Families, status: Status) -> None:
-    add, stream = families.add, status.name
-    for alert in status.alerts:
-        add(
-            "alert_firing",
-            "Whether the alert is firing.",
-            float(alert.firing),
-            stream=stream,
-            alert=alert.name,
-            severity=alert.severity,
-        )
-        meaning = "The limit that the alert has now."
-        add("alert_threshold", meaning, alert.threshold, stream=stream, alert=alert.name)
+def _scores(name: str, statuses: list[Status]) -> Iterator[Metric]:
+    rows: Iterable[Row] = ((s.measures[name].score, s.name) for s in statuses)
+    yield from _family(f"{name}_score", f"The newest frame's {name}.", "stream", rows)
+    rows = ((s.measures[name].sequence_mean, s.name) for s in statuses)
+    yield from _family(
+        f"{name}_sequence_mean", f"The mean {name} of all frames so far.", "stream", rows
+    )
+    rows = ((s.baselines.get(name), s.name) for s in statuses)
+    yield from _family(
+        f"{name}_baseline", f"The {name} that is normal for the stream.", "stream", rows
+    )
+    for index, statistic in enumerate(WindowStats._fields):
+        rows = [
+            (stats[index], s.name, _window_label(seconds))
+            for s in statuses
+            for seconds, stats in s.measures[name].windows.items()
+        ]
+        meaning = f"The {statistic} of {name} over a rolling window."
+        yield from _family(f"{name}_{statistic}", meaning, "stream window", rows)

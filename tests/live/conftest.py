@@ -13,7 +13,10 @@ class Watched:
 
     def __init__(self, worker):
         self.worker = worker
-        self.status = worker.status
+
+    def status(self):
+        self.worker.tick()
+        return self.worker.status()
 
     @property
     def log(self):
@@ -42,7 +45,7 @@ def watch(tmp_path):
         config = tmp_path / "stream.yaml"
         config.write_text(json.dumps({"streams": [{"name": "camera", "url": str(url), **keys}]}))
         workers.append(Worker(load_settings(config).streams[0], Learned()))
-        workers[-1].thread.start()
+        workers[-1].start()
         return Watched(workers[-1])
 
     yield start_watching

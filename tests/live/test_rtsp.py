@@ -15,6 +15,7 @@ def server():
         "h264": camera(),
         "h265": camera(codec="h265"),
         "lossy": camera(slices=4, loss=0.02),
+        "stopping": camera(stops_after=10),
         "late": camera(frames=60, keyframe_every=60, start=1),
     }
     with RtspServer(mounts) as running:
@@ -75,6 +76,19 @@ def test_a_stall_is_down_within_the_timeout_and_back_afterwards(server, watch, s
     stream.wait(lambda status: status.alerts[0].firing and stream.failures)
     relay.resume()
     assert not stream.wait_for_frames().alerts[0].firing
+
+
+def test_a_session_that_lives_on_without_video_is_down_and_retried(server, watch):
+    # GStreamer sends a report about every five seconds, so the socket never times out.
+    stream = watch(server.url("stopping"), timeout=8)
+    stream.wait_for_frames(1)
+    first_thread = stream.worker.thread
+    stream.wait(lambda _: stream.failures == {"timeout": 1})
+    assert stream.worker.thread is not first_thread
+    stream.wait_for_frames(3)
+    second_thread = stream.worker.thread
+    stream.wait(lambda _: stream.failures == {"timeout": 2})
+    assert stream.worker.thread is second_thread, "no second thread is left behind"
 
 
 def test_a_server_that_dies_is_joined_again(watch, start):

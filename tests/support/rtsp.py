@@ -16,7 +16,7 @@ from tests.support import media
 SYSTEM_PYTHON = "/usr/bin/python3"
 
 
-def mount(stream, codec="h264", fps=10, start=0, loss=0.0, shared=False):
+def mount(stream, codec="h264", fps=10, start=0, loss=0.0, shared=False, stops_after=None):
     """Describe an Annex B stream without B-frames, played in a loop from frame `start`."""
     with av.open(io.BytesIO(stream), format={"h265": "hevc"}.get(codec, codec)) as container:
         packets = [bytes(packet) for packet in container.demux() if packet.size]
@@ -28,6 +28,7 @@ def mount(stream, codec="h264", fps=10, start=0, loss=0.0, shared=False):
         "fps": fps,
         "start": start,
         "loss": loss,
+        "stops_after": stops_after,
         "shared": shared,
     }
 

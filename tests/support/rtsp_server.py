@@ -32,6 +32,8 @@ def factory_for(mount):
 
         def push(source, _):
             nonlocal sent
+            if sent == mount["stops_after"]:
+                return
             prefix = b"" if sent else mount["parameter_sets"]
             buffer = Gst.Buffer.new_wrapped(
                 prefix + packets[(mount["start"] + sent) % len(packets)]
