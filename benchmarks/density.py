@@ -1,0 +1,100 @@
+"""What the daemon costs beside a loop that only decodes the same RTSP streams."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks.commands import ratio
+from benchmarks.common import Verdicts, print_markdown
+from benchmarks.footage import FPS, annex_b
+from monitor.synthetic.encode import encode
+from tests.support import media
+from tests.support.command import Daemon, Scrape
+from tests.support.rtsp import RtspServer, mount
+
+_ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 16
+
+
+def _cores_used(pid: int, scrape: Callable[[], object] = lambda: None) -> float:
+    process = psutil.Process(pid)
+    time.sleep(_WARM_UP_SECONDS)
+    cpu, started = sum(process.cpu_times()[:2]), time.monotonic()
+    scrape()
+    time.sleep(_SECONDS)
+    return (sum(process.cpu_times()[:2]) - cpu) / (time.monotonic() - started)
+
+
+def _round(folder: Path, urls: list[str], decode: str) -> tuple[float, float, float, Scrape]:
+    """Return the bare loop's cores, then the daemon's cores, megabytes and last scrape."""
+    with subprocess.Popen([sys.executable, "-m", "benchmarks.bare_watch", decode, *urls]) as bare:
+        floor = _cores_used(bare.pid)
+        bare.kill()
+    streams = [{"name": str(number), "url": url} for number, url in enumerate(urls)]
+    with Daemon(folder, {"defaults": {"decode": decode}, "streams": streams}) as daemon:
+        cores = _cores_used(daemon.process.pid, partial(daemon.get, "/metrics"))
+        return (
+            floor,
+            cores,
+            psutil.Process(daemon.process.pid).memory_info().rss / 1e6,
+            daemon.scrape(),
+        )
+
+
+def _watch(verdicts: Verdicts, folder: Path, urls: list[str], decode: str, target: float) -> list:
+    floors, cores, megabytes, scrapes = zip(
+        *(_round(folder, urls, decode) for _ in range(_ROUNDS)), strict=True
+    )
+    name = f"`watch`, {len(urls)} streams, `decode: {decode}`"
+    print(f"{name}: cores {np.round(cores, 2)}, bare {np.round(floors, 2)}")
+    verdicts.at_most(f"{name}: CPU over a bare loop's", np.median(np.divide(cores, floors)), target)
+    lapses = sum(
+        sum(scrape.values("vqmon_frames_skipped_total"))
+        + sum(scrape.values("vqmon_connection_failures_total"))
+        + scrape.values("vqmon_stream_up").count(0)
+        for scrape in scrapes
+    )
+    verdicts.at_most(f"{name}: down or skipped", lapses, 0)
+    if decode == "keyframes":
+        verdicts.at_most(f"{name}: MB of memory", max(megabytes), 250 + 16 * len(urls))
+    series = sum("stream" in sample.labels for sample in scrapes[-1].samples) // len(urls)
+    return [decode, len(urls), round(len(urls) / np.median(cores)), round(max(megabytes)), series]
+
+
+def _scrape_ratio(folder: Path) -> float:
+    """The streams have a frame only each minute, so that the scrape alone is timed."""
+    encode(media.pan(600, width=160, height=160), folder / "slow.mp4", fps=1, options={"g": "60"})
+    with ExitStack() as stack:
+        scrapes = []
+        for count in (500, 50):
+            streams = [
+                {"name": f"camera {n}", "url": "../slow.mp4", "decode": "keyframes"}
+                for n in range(count)
+            ]
+            daemon = stack.enter_context(Daemon(folder / str(count), {"streams": streams}))
+            daemon.wait(lambda scrape: all(scrape.values("vqmon_stream_up")), 120)
+            scrapes.append(partial(daemon.get, "/metrics"))
+        return ratio(*scrapes, 21)
+
+
+def run(verdicts: Verdicts) -> None:
+    camera = mount(annex_b().read_bytes(), fps=FPS, shared=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        with RtspServer({str(number): camera for number in range(5)}) as server:
+            urls = [server.url(str(number % 5)) for number in range(50)]
+            rows = [
+                _watch(verdicts, Path(scratch), urls[:4], "all", 1.15),
+                _watch(verdicts, Path(scratch), urls, "keyframes", 1.25),
+            ]
+        verdicts.at_most("A scrape of 500 streams over one of 50", _scrape_ratio(Path(scratch)), 12)
+    print_markdown(
+        ["decode", "Streams", "Streams a core", "MB", "Series a stream"],
+        rows,
+    )

@@ -1,0 +1,39 @@
+"""The video that speed is measured on: a real 1080p clip, as a camera sends it at 4 Mbit/s."""
+
+from fractions import Fraction
+from itertools import cycle, islice
+from pathlib import Path
+
+import av
+
+from benchmarks.common import cached, data
+from monitor.synthetic.encode import encode
+
+FPS = 25
+_RATE = {"crf": "-1", "b": "4M", "maxrate": "4M", "bufsize": "8M", "threads": "auto"}
+
+
+def annex_b() -> Path:
+    """Return ten seconds, with a keyframe every two."""
+
+    def make(path: Path) -> None:
+        with av.open(str(data("clips", "red_tree.264"))) as source:
+            frames = [frame.to_ndarray(format="rgb24") for frame in source.decode(video=0)]
+        encode(islice(cycle(frames + frames[-2:0:-1]), 10 * FPS), path, fps=FPS, options=_RATE)
+
+    return cached("speed/camera.h264", make)
+
+
+def recording(seconds: int) -> Path:
+    def make(path: Path) -> None:
+        with av.open(str(annex_b())) as source, av.open(str(path), "w") as out:
+            track = out.add_stream_from_template(source.streams.video[0])
+            packets = [(bytes(p), p.is_keyframe) for p in source.demux() if p.size]
+            for index, (content, keyframe) in enumerate(islice(cycle(packets), seconds * FPS)):
+                packet = av.Packet(content)
+                packet.stream, packet.is_keyframe = track, keyframe
+                packet.pts = packet.dts = index
+                packet.duration, packet.time_base = 1, Fraction(1, FPS)
+                out.mux(packet)
+
+    return cached(f"speed/{seconds}s.mp4", make)

@@ -1,0 +1,45 @@
+"""A quick, seeded part of the quality benchmarks."""
+
+import pytest
+
+from benchmarks import blur, detection, opinion
+from benchmarks.stories import STORIES
+from tests.support import needs
+
+# Taken in turn, so that each story meets another kind of scene.
+CLIPS = ("bottle.mp4", "street_news.mp4", "signer.mkv", "party.mp4", "room.mp4")
+
+
+@pytest.fixture(autouse=True)
+def fresh_cache(tmp_path, monkeypatch):
+    needs.data()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+
+
+@pytest.mark.parametrize("row", opinion.ROWS, ids=lambda r: f"{r.measure}-{r.table}")
+def test_agreement_with_human_scores(row):
+    assert opinion.srocc(row.measure, row.table) >= row.least
+
+
+def test_one_threshold_tells_blurred_from_sharp_in_all_conditions():
+    clips = [needs.data("clips", name) for name in ("carpark.mp4", "hikers.mp4", "street_news.mp4")]
+    assert (
+        blur.auc([s for clip in clips for s in blur.defocused(clip, ["`blur`"])], "`blur`") >= 0.99
+    )
+    assert blur.median_error([sample for clip in clips for sample in blur.known(clip)]) <= 0.2
+
+
+def test_real_defocus_and_shake():
+    ratios = blur.photo_ratios()
+    assert len(ratios) == 17
+    assert min(ratios.values()) > 1, ratios
+    assert blur.cockatoo_lapse() > 1.5
+
+
+@pytest.mark.parametrize("index", range(len(STORIES)), ids=[story.name for story in STORIES])
+def test_stories(index):
+    for mode in detection.MODES:
+        outcome = detection.tell(
+            STORIES[index], needs.data("clips", CLIPS[index % len(CLIPS)]), 0, mode
+        )
+        assert outcome.is_right, (mode, outcome)
