@@ -32,7 +32,7 @@ def example_configurations():
         yield from (block for block in blocks if re.search("^streams:", block, re.MULTILINE))
 
 
-@pytest.mark.parametrize("text", example_configurations(), ids=lambda _: "example")
+@pytest.mark.parametrize("text", list(example_configurations()), ids=lambda _: "example")
 def test_examples_load_and_fit_the_schema(load, monkeypatch, text):
     for variable in re.findall(r"\${(\w+)}", text):
         monkeypatch.setenv(variable, "set")

@@ -1,6 +1,8 @@
 import re
 import shutil
 
+import pytest
+
 from monitor.batch.job import Job, Request
 from monitor.batch.review import review
 from monitor.measures.table import select
@@ -41,4 +43,4 @@ def test_a_long_timeline_is_bounded_and_keeps_a_single_bad_frame(tmp_path):
     assert 500 <= len(outcome.timeline) <= 1000
     darkest = min(point.measures["brightness"] for point in outcome.timeline)
     assert darkest == outcome.result.measures["brightness"].min < 0.1
-    assert outcome.moments[0].time == 177.7
+    assert outcome.moments[0].time == pytest.approx(177.7)

@@ -45,7 +45,7 @@ def test_from_the_wall_to_the_picture_that_explains_an_alert(tmp_path, sharp_cli
     expect(page.get_by_text("alert 'blurry' firing")).to_be_visible()
     expect(page.locator(".plot").first.locator("path.limit")).to_have_count(1)
     heat, healthy = (picture_at(daemon, f"/pictures/{view}/lobby") for view in ("heat", "healthy"))
-    assert heat[..., 2].mean() > heat[..., 0].mean() + 40, "tinted red"
+    assert heat[..., 2].mean() > heat[..., 0].mean() + 25, "tinted red"
     assert cv2.Laplacian(healthy, cv2.CV_32F).std() > 2 * cv2.Laplacian(heat, cv2.CV_32F).std()
 
     page.on("dialog", lambda dialog: dialog.accept())

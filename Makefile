@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: install demo test lint generated bench bench-quality soak
+
+install: .venv/.installed
+
+demo: .venv/.installed
+	$(BIN)/vqmon demo
+
+# Compiling the kernels first spares each of pytest's processes doing it at once.
+test: .venv/.developing
+	$(BIN)/python -m tests.support.warm_up
+	$(BIN)/pytest --quiet --numprocesses 4 --dist worksteal
+
+lint: .venv/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+generated: .venv/.installed
+	$(BIN)/python generate.py
+
+bench: .venv/.developing
+	$(BIN)/python -m benchmarks.speed
+
+bench-quality: .venv/.developing
+	$(BIN)/python -m benchmarks.opinion
+	$(BIN)/python -m benchmarks.blur
+	$(BIN)/python -m benchmarks.detection
+
+soak: .venv/.developing
+	$(BIN)/python -m benchmarks.soak
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vqmon needs Python 3.11 or newer; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) --editable .
+	@touch $@
+
+.venv/.developing: .venv/.installed
+	$(PIP) --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,19 @@
+# From the project's root: docker build -f deploy/Dockerfile -t vqmon:0.1.0 .
+FROM python:3.11-slim-bookworm AS build
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md ./
+COPY monitor monitor
+RUN python -m venv /opt/vqmon && /opt/vqmon/bin/pip install --no-cache-dir -c constraints.txt .
+
+FROM python:3.11-slim-bookworm
+COPY --from=build /opt/vqmon /opt/vqmon
+RUN install -d -o 10854 -g 10854 /var/lib/vqmon
+# The volume is all that it writes to, so the root file system can be read-only. Kernels are
+# compiled there at the first start, for the processor that they run on.
+ENV PATH=/opt/vqmon/bin:$PATH NUMBA_CACHE_DIR=/var/lib/vqmon/kernels
+VOLUME /var/lib/vqmon
+USER 10854:10854
+EXPOSE 10854
+HEALTHCHECK --start-period=60s CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:10854/-/healthy', timeout=5)"]
+ENTRYPOINT ["vqmon"]
+CMD ["watch", "--config", "/etc/vqmon/vqmon.yaml", "--listen", "0.0.0.0:10854", "--state-dir", "/var/lib/vqmon"]

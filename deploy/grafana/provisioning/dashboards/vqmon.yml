@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: vqmon
+    folder: vqmon
+    type: file
+    options:
+      path: /etc/grafana/dashboards/vqmon

@@ -1,0 +1,71 @@
+rule_files: [../../deploy/prometheus/vqmon.rules.yml]
+evaluation_interval: 30s
+
+tests:
+  - name: each of a stream's alerts has one rule
+    interval: 30s
+    input_series:
+      - {series: 'up{job="vqmon"}', values: 1x4}
+      - {series: 'vqmon_alert_firing{stream="a", alert="down"}', values: 0 1 1 0}
+      - {series: 'vqmon_alert_firing{stream="a", alert="blurry"}', values: 0 1 1 0}
+      - {series: 'vqmon_alert_firing{stream="a", alert="frozen"}', values: 0 1 1 0}
+      - {series: 'vqmon_alert_firing{stream="a", alert="black"}', values: 0 1 1 0}
+      - {series: 'vqmon_alert_firing{stream="a", alert="obscured"}', values: 0 1 1 0}
+      - {series: 'vqmon_alert_firing{stream="a", alert="mine"}', values: 0 1 1 0}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 0s, exp_samples: []}
+      - expr: count by (alertname, alert) (ALERTS{alertstate="firing"})
+        eval_time: 30s
+        exp_samples:
+          - {labels: '{alertname="VqmonStreamDown", alert="down"}', value: 1}
+          - {labels: '{alertname="VqmonPictureBlurry", alert="blurry"}', value: 1}
+          - {labels: '{alertname="VqmonPictureFrozen", alert="frozen"}', value: 1}
+          - {labels: '{alertname="VqmonPictureBlack", alert="black"}', value: 1}
+          - {labels: '{alertname="VqmonPictureObscured", alert="obscured"}', value: 1}
+          - {labels: '{alertname="VqmonCustomAlert", alert="mine"}', value: 1}
+      - {expr: ALERTS, eval_time: 90s, exp_samples: []}
+
+  - name: an alert keeps its severity, and links to any name's page
+    interval: 30s
+    input_series:
+      - series: 'vqmon_alert_firing{stream="gate 1/a+b", alert="mine", severity="page", instance="host:10854"}'
+        values: "1"
+    alert_rule_test:
+      - alertname: VqmonCustomAlert
+        eval_time: 0s
+        exp_alerts:
+          - exp_labels: {stream: gate 1/a+b, alert: mine, severity: page, instance: "host:10854"}
+            exp_annotations:
+              summary: "gate 1/a+b: mine"
+              description: >-
+                A measure is past the limit that your configuration gives it. Look at the picture
+                and the scores on the stream's page.
+              link: http://host:10854/streams/gate%201%2Fa%2Bb
+
+  - name: the daemon's own troubles
+    interval: 30s
+    input_series:
+      - {series: 'vqmon_frames_scored_total{instance="busy"}', values: 0+100x20}
+      - {series: 'vqmon_frames_skipped_total{instance="busy"}', values: 0+20x20}
+      - {series: 'vqmon_frames_scored_total{instance="fine"}', values: 0+100x20}
+      - {series: 'vqmon_frames_skipped_total{instance="fine"}', values: 0 0 50x18}
+      - {series: 'up{job="vqmon", instance="fine"}', values: 1 0 1x18}
+      - {series: 'up{job="vqmon", instance="dead"}', values: 1 0x19}
+      - {series: 'vqmon_config_last_reload_successful{instance="stale"}', values: 1 0x19}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 1m, exp_samples: []}
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 7m
+        exp_samples:
+          - {labels: '{alertname="VqmonOverloaded", instance="busy"}', value: 1}
+          - {labels: '{alertname="VqmonVanished", instance="dead"}', value: 1}
+          - {labels: '{alertname="VqmonReloadFailed", instance="stale"}', value: 1}
+
+  - name: a daemon that has left service discovery
+    interval: 30s
+    input_series:
+      - {series: 'up{job="vqmon"}', values: 1 stale}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 2m
+        exp_samples: [{labels: '{alertname="VqmonVanished"}', value: 1}]

@@ -1,0 +1,71 @@
+import json
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+from string import Template
+from threading import Thread
+
+import pytest
+import requests
+import yaml
+
+from tests.support.command import Daemon
+from tests.support.prometheus import alertmanager, prometheus
+from tests.support.waiting import wait_for
+
+DEPLOY = Path(__file__).parents[2] / "deploy"
+
+
+@pytest.fixture
+def webhook():
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            server.alerts += json.loads(body)["alerts"]
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.alerts = []
+        Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def panel_queries():
+    for path in (DEPLOY / "grafana/dashboards").glob("*.json"):
+        dashboard = json.loads(path.read_text())
+        chosen = {
+            v["name"]: v.get("allValue") or v.get("current", {}).get("value")
+            for v in dashboard["templating"]["list"]
+        }
+        chosen |= {
+            "stream": chosen["stream"] or "lobby",
+            "__rate_interval": "20s",
+            "__range": "30m",
+        }
+        for panel in dashboard["panels"]:
+            yield from (Template(target["expr"]).substitute(chosen) for target in panel["targets"])
+
+
+def test_the_demo_reaches_a_webhook_and_fills_every_panel(tmp_path, start, webhook):
+    routing = yaml.safe_load((DEPLOY / "alertmanager/alertmanager.yml").read_text())
+    routing["route"]["group_wait"] = "1s"
+    routing["receivers"][0]["webhook_configs"] = [
+        {"url": f"http://127.0.0.1:{webhook.server_port}/"}
+    ]
+    alerting = {
+        "alertmanagers": [
+            {"static_configs": [{"targets": [start(alertmanager(tmp_path, routing))]}]}
+        ]
+    }
+    demo = start(Daemon(tmp_path, None, "--seconds", "10m", command="demo"))
+    rules = [str(DEPLOY / "prometheus/vqmon.rules.yml")]
+    query = start(prometheus(tmp_path, demo.port, rule_files=rules, alerting=alerting))
+
+    (alert,) = wait_for(lambda: webhook.alerts, 120, lambda: demo.log)
+    labels = [alert["labels"][name] for name in ("alertname", "stream", "severity")]
+    assert labels == ["VqmonPictureBlurry", "lobby", "warning"]
+    assert "Blurry" in requests.get(alert["annotations"]["link"], timeout=20).text
+    queries = list(panel_queries())
+    assert len(queries) > 25
+    assert [expression for expression in queries if not query(expression)] == []
