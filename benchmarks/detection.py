@@ -18,7 +18,7 @@ from monitor.batch.results import Event
 from monitor.config.load import load_plan
 
 DEADLINE = 20
-MODES = ("all", "keyframes")
+MODES = ("all", "reference", "keyframes")
 # At their defaults, but for as long a time as ours.
 _PEERS = {"frozen": ("freezedetect", "d=10"), "black": ("blackdetect", None)}
 _PEER_BLACK_SECONDS = 8
@@ -42,9 +42,8 @@ class Outcome:
 
 
 def replay(film: Path, mode: str) -> Sequence[Event]:
-    keyframes = mode == "keyframes"
-    plan = replace(load_plan(None), keyframes_only=keyframes)
-    return Job(str(film), Request((), keyframes_only=keyframes, replay=plan)).run().events
+    plan = replace(load_plan(None), decoding=mode)
+    return Job(str(film), Request((), decoding=mode, replay=plan)).run().events
 
 
 def tell(story: Story, clip: Path, seed: int, mode: str) -> Outcome:
@@ -90,7 +89,7 @@ def main(seed: int) -> None:
         peers = [sum(alert in found for _, found in takes) for alert in _PEERS]
         slowest = f"{max(delays):.0f} s" if delays else ""
         rows.append([story.name, story.alert or "none", *right, slowest, *peers])
-    headings = ["Story", "Alert", "Right", "Right, keyframes", "Slowest"]
+    headings = ["Story", "Alert", *(f"`{mode}`" for mode in MODES), "Slowest"]
     print_markdown([*headings, *(f"`{name}` fires" for name, _ in _PEERS.values())], rows)
     verdicts = Verdicts()
     for n, mode in enumerate(MODES):

@@ -80,7 +80,7 @@ def _job(
     request = Request(
         measures=select(names, parse_markov(markov) if markov else None),
         fps=None if fps is None else parse_fps(fps),
-        keyframes_only=keyframes,
+        decoding="keyframes" if keyframes else "all",
         duration=None if duration is None else parse_span(duration),
     )
     location = os.fspath(source)

@@ -13,7 +13,7 @@ from monitor.decode.address import check_url, is_url, public_address
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.decode.reader import Reader
-from monitor.decode.source import Source
+from monitor.decode.source import Decoding, Source
 from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
@@ -34,13 +34,13 @@ class Request:
 
     measures: tuple[Measure, ...]
     fps: float | None = None
-    keyframes_only: bool = False
+    decoding: Decoding = "all"
     duration: float | None = None
     area: Area = field(default_factory=Area)
     replay: "Plan | None" = None
 
     def check(self, location: str) -> None:
-        if self.fps and self.keyframes_only:
+        if self.fps and self.decoding == "keyframes":
             raise UsageError("--fps and --keyframes are two ways to sample; give one")
         if is_url(location):
             check_url(location)
@@ -63,9 +63,7 @@ class Job:
         self.name = name or public_address(location)
         self.request = request
         self._cores = cores
-        self._reader = Reader(
-            Source(location), keyframes_only=request.keyframes_only, cores=cores, stop=stop
-        )
+        self._reader = Reader(Source(location), decoding=request.decoding, cores=cores, stop=stop)
         self._sequences = {measure.name: Sequence() for measure in request.measures}
         self._watcher = Watcher(request.replay, Learned()) if request.replay else None
         self.events: list[Event] = []
@@ -147,7 +145,7 @@ class Job:
     def _replay(self, frame: Frame) -> None:
         """Show the alerts the frames that the daemon would show them, whichever are scored."""
         plan, watcher = self.request.replay, self._watcher
-        if not plan or not watcher or (plan.keyframes_only and not frame.is_keyframe):
+        if not plan or not watcher or (plan.decoding == "keyframes" and not frame.is_keyframe):
             return
         if not watcher.sampler.is_due(frame.time):
             return

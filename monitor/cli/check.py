@@ -37,7 +37,7 @@ def _try(stream: "StreamSettings") -> tuple[bool, str]:
     from monitor.decode.reader import Reader
 
     try:
-        with closing(Reader(stream.source, keyframes_only=True).frames()) as frames:
+        with closing(Reader(stream.source, decoding="keyframes").frames()) as frames:
             frame = next(frames)
     except InputError as error:
         return False, f"failed ({error.reason}): {error}"

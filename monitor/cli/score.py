@@ -81,7 +81,7 @@ def score(
     request = Request(
         measures=select(names, option("--markov", parse_markov, markov)),
         fps=option("--fps", parse_fps, fps),
-        keyframes_only=keyframes,
+        decoding="keyframes" if keyframes else "all",
         duration=option("--duration", parse_span, duration),
         area=plan.area if plan else Area(),
         replay=plan if replay else None,

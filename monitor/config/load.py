@@ -145,7 +145,7 @@ def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
         measures=select([*keys.measures, *needed], keys.markov),
         area=Area(keys.region or Area.region, tuple(keys.ignore)),
         fps=keys.fps,
-        keyframes_only=keys.decode == "keyframes",
+        decoding=keys.decode,
         windows=tuple(sorted(windows)),
         rules=rules,
     )

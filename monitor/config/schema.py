@@ -1,7 +1,7 @@
 """Every key of a configuration. `config/schema.json` is generated from these models."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import (
     BaseModel,
@@ -23,7 +23,7 @@ from monitor.config.values import (
     parse_number,
     parse_span,
 )
-from monitor.decode.source import Rendition
+from monitor.decode.source import Decoding, Rendition
 from monitor.errors import UsageError, suggestion
 from monitor.measures.area import Shares
 from monitor.measures.table import MEASURES, WATCH_DEFAULTS, MarkovParameters, known_name
@@ -143,7 +143,7 @@ class Defaults(Credentials):
     fps: Annotated[float | None, PlainValidator(parse_fps), _NUMBER_OR_TEXT] = Field(
         5, description="Frames scored a second, or `all`."
     )
-    decode: Annotated[Literal["all", "keyframes"], _choice("all", "keyframes")] = Field(
+    decode: Annotated[Decoding, _choice(*get_args(Decoding))] = Field(
         "all", description="Which frames are decoded."
     )
     windows: Annotated[list[Span], BeforeValidator(_listed)] = Field(

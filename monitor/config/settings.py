@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from monitor.config.values import DEFAULT_LISTEN, Listen
-from monitor.decode.source import Source
+from monitor.decode.source import Decoding, Source
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
 from monitor.temporal.rules import Rule
@@ -19,7 +19,7 @@ class Plan:
     measures: tuple[Measure, ...]
     area: Area
     fps: float | None
-    keyframes_only: bool
+    decoding: Decoding
     windows: tuple[float, ...]
     rules: tuple[Rule, ...]
 

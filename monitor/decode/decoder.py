@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import av
 
 from monitor.decode import failures
+from monitor.decode.source import Decoding
 
 _BARREN_KEYFRAMES = 2
 
@@ -23,14 +24,15 @@ class Decoded(NamedTuple):
 class Decoder:
     """Decodes one track. A damaged packet is counted in `errors`, and decoding goes on."""
 
-    def __init__(self, track: av.VideoStream, cores: int) -> None:
+    def __init__(self, track: av.VideoStream, cores: int, decoding: Decoding) -> None:
         self.errors = 0
         self.passed_over = 0
         """Packets left undecoded since the last picture."""
         self.may_skip = True
         self._context = track.codec_context
         self._context.options = {"max_pixels": str(failures.MAX_PIXELS)}
-        self._context.thread_count = thread_count(cores)
+        self._context.thread_count = 1 if decoding == "keyframes" else thread_count(cores)
+        self._context.skip_frame = "NONREF" if decoding == "reference" else "DEFAULT"
         self._context.thread_type = "AUTO"
         self.pixel_aspect = 1.0
         self._declared_aspect = track.sample_aspect_ratio

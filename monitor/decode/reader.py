@@ -15,7 +15,7 @@ from monitor.decode.clock import MediaClock
 from monitor.decode.decoder import Decoded, Decoder
 from monitor.decode.frame import Frame
 from monitor.decode.opener import Opener
-from monitor.decode.source import Source
+from monitor.decode.source import Decoding, Source
 from monitor.decode.track import check_complete, choose_track, declared_interval, is_broadcast
 from monitor.errors import InputError, Reason
 
@@ -32,7 +32,7 @@ class Reader:
     """Reads a source. Its clock and counters carry on from one call of `frames` to the next.
 
     Only the thread that iterates may touch the container, so another thread stops it through
-    `stop`, and may read the counters and set `keyframes_only`. If `supervised`, another thread must
+    `stop`, and may read the counters and set `decoding`. If `supervised`, another thread must
     call `abandon_if_stuck` every so often.
     """
 
@@ -40,12 +40,12 @@ class Reader:
         self,
         source: Source,
         *,
-        keyframes_only: bool = False,
+        decoding: Decoding = "all",
         cores: int = 1,
         stop: Event | None = None,
         supervised: bool = False,
     ) -> None:
-        self.keyframes_only = keyframes_only
+        self.decoding = decoding
         self._cores = cores
         self._stop = stop or Event()
         self._source = source
@@ -112,7 +112,7 @@ class Reader:
 
     def _read(self, container: InputContainer) -> Iterator[Frame]:
         track, live = choose_track(container), self.opener.is_live
-        decoder = Decoder(track, 1 if self.keyframes_only else self._cores)
+        decoder = Decoder(track, self._cores, self.decoding)
         longest_gap = _LONGEST_BROADCAST_GAP if live or is_broadcast(container) else math.inf
         self._clock.restart(declared_interval(track), longest_gap)
         tick = float(track.time_base or 0)
@@ -122,7 +122,7 @@ class Reader:
         failure: Exception | None = None
         try:
             for packet in self._packets(container, track):
-                pictures = decoder.decode(packet, keyframes_only=self.keyframes_only)
+                pictures = decoder.decode(packet, keyframes_only=self.decoding == "keyframes")
                 self.decode_errors += decoder.errors * joined
                 decoder.errors, self._passed_over = 0, decoder.passed_over
                 if pictures:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from monitor.decode.address import is_url, split_credentials
 
+Decoding = Literal["all", "reference", "keyframes"]
 Rendition = Literal["highest", "lowest"] | int
 
 

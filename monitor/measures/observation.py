@@ -28,7 +28,7 @@ class Observation:
     size: tuple[int, int]
     keyframe: bool
     levels: dict[str, float]
-    """`detail`, `brightness`, `contrast`, `texture` and `grain`; and `blur` and its SIDES if any."""
+    """`detail`, `brightness`, `contrast`, `texture` and `grain`; perhaps `blur` and SIDES."""
     layout: Floats
     """Each tile's mean."""
     grain: Grain

@@ -88,7 +88,7 @@ def _tally_run(lanes: Floats, image: Samples, start: int, pitch: int) -> None:
 
 @kernel(fastmath=True, inline=True)
 def _reduce(lanes: Floats, index: int, share: np.float32, unit: np.float32) -> np.float32:
-    """Turn a statistic's lanes into a mean, in grey levels; an energy becomes a root mean square."""
+    """Turn a statistic's lanes into a mean or a root mean square, in grey levels."""
     kind = index % DOWN if index < TWIST else index
     total = np.float32(0)
     if kind in (STEEPEST, SHARPEST):

@@ -75,16 +75,23 @@ def test_sampling_by_rate(sharp_clip, fps, expected):
 @pytest.mark.parametrize("b_frames", ["0", "3"])
 def test_keyframe_mode_decodes_nothing_else(tmp_path, b_frames):
     clip = media.clip(tmp_path / "a.mp4", 5, options={"bf": b_frames})
-    reader = Reader(Source(str(clip)), keyframes_only=True)
+    reader = Reader(Source(str(clip)), decoding="keyframes")
     frames, everything = list(reader.frames()), frames_of(clip)
     assert [(frame.number, frame.time) for frame in frames] == [(0, 0), (20, 2), (40, 4)]
     assert (reader.decoded_frames, reader.duration) == (3, pytest.approx(5))
     assert all(np.array_equal(frame.luma(), everything[frame.number].luma()) for frame in frames)
 
 
+def test_reference_mode_leaves_out_frames_and_spoils_none(tmp_path):
+    clip = media.clip(tmp_path / "a.mp4", 4, options={"bf": "3", "b_strategy": "0"})
+    some, everything = frames_of(clip, decoding="reference"), frames_of(clip)
+    assert 15 < len(some) < 30
+    assert all(np.array_equal(f.luma(), everything[round(f.time * 10)].luma()) for f in some)
+
+
 def test_keyframe_mode_gives_way_where_keyframes_cannot_stand_alone(tmp_path):
     clip = media.clip(tmp_path / "a.mkv", 20, options={"x264-params": "intra-refresh=1"})
-    assert frames_of(clip, keyframes_only=True)[-1].time == pytest.approx(19.9)
+    assert frames_of(clip, decoding="keyframes")[-1].time == pytest.approx(19.9)
 
 
 def test_a_stream_without_timestamps_has_sound_times(tmp_path):
