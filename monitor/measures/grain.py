@@ -21,6 +21,7 @@ Corners = NDArray[np.int64]
 _COLUMNS, _ROWS = 24, 14
 _PATCH_WIDTH, _PATCH_ROWS = 32, 4
 _MOTION_LEVELS = 5.0
+_FEWEST_TELLING = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class Grain:
 
     patches: Plane
     roughness: Floats
+
+    @property
+    def level(self) -> float:
+        """The roughness of the smoother cells, which is mostly noise."""
+        return float(np.sort(self.roughness)[len(self.roughness) // 4])
 
     def against(self, earlier: "Grain", tolerance: float) -> tuple[float, float]:
         """Return the shares of the cells whose grain is new, and in which something has moved."""
@@ -80,13 +86,15 @@ def _sample(luma: Plane, corners: Corners, spacing: int) -> tuple[Plane, Floats]
 
 @kernel(types.uint8[:, ::1], types.uint8[:, ::1], types.float32[::1], types.float64)
 def _compare(now: Plane, then: Plane, roughness: Floats, tolerance: float) -> tuple[float, float]:
-    renewed = moved = 0
+    renewed = moved = telling = 0
     for cell in range(len(now)):
         total = np.int32(0)
         for x in range(_PATCH_ROWS * _PATCH_WIDTH):
             total = np.int32(total + abs(np.int32(now[cell, x]) - np.int32(then[cell, x])))
         difference = float(total) / (_PATCH_ROWS * _PATCH_WIDTH)
         # New noise differs by 1.4 times its roughness. Much of a rough cell's may be real texture.
-        renewed += difference > tolerance * min(0.15 + 0.5 * float(roughness[cell]), 1.1)
+        renewed += difference > tolerance * min(0.05 + 0.55 * float(roughness[cell]), 1.1)
         moved += difference > _MOTION_LEVELS
-    return renewed / len(now), moved / len(now)
+        # Black bars and a burnt-out sky have no grain to renew.
+        telling += difference > 0 or float(roughness[cell]) > 0
+    return renewed / max(telling, _FEWEST_TELLING * len(now)), moved / len(now)

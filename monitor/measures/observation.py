@@ -59,7 +59,7 @@ def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
         "brightness": light,
         "contrast": float(strongest.sum()) / len(strongest) / scale,
         "texture": float(middling.sum()) / len(middling) / scale,
-        "grain": float(np.sort(grain.roughness)[len(grain.roughness) // 4]),
+        "grain": grain.level,
     }
     if reading.sigma is not None:
         levels |= {"blur": reading.sigma} | _blur_of_sides(reading)

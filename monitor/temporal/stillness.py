@@ -4,11 +4,12 @@ import math
 
 from monitor.measures.grain import Grain
 
-_RENEWED_SHARE = 0.25
+_RENEWED_SHARE = 0.5
 # A clock or a logo may go on moving.
 _MOVED_SHARE = 0.05
 _LIVELY_SECONDS = 3.0
 _LIVELY_RUN = 8.0
+_VISIBLE_GRAIN = 0.8
 _KEYFRAME_PATIENCE = 120.0
 
 
@@ -19,22 +20,32 @@ class Stillness:
         self.since = 0.0
         self.is_certain = False
         self._anchor: Grain | None = None
+        self._awaits_keyframe = False
         self._renewed_at = self._lively_from = -math.inf
 
     def add(self, time: float, grain: Grain, *, keyframe: bool, tolerance: float) -> None:
         renewed, moved = grain.against(self._anchor, tolerance) if self._anchor else (1.0, 1.0)
+        if keyframe and self._awaits_keyframe and moved <= _MOVED_SHARE:
+            # Grain that shows but has stood still is frozen, though a keyframe rounds it anew.
+            self._anchor, self._awaits_keyframe = grain, False
+            return
         if renewed > _RENEWED_SHARE:
             if time - self._renewed_at > _LIVELY_SECONDS:
                 self._lively_from = time
             self._renewed_at = time
         if renewed > _RENEWED_SHARE or moved > _MOVED_SHARE:
-            self._anchor, self.since, self.is_certain = grain, time, False
+            self._anchor, self.since = grain, time
+            self.is_certain = self._awaits_keyframe = False
             return
         # An encoder may hide a live scene's noise until its next keyframe. One that has let change
         # through all along need not be waited for.
         was_lively = self._renewed_at - self._lively_from >= _LIVELY_RUN
-        stopped_dead = was_lively and self.since - self._renewed_at < _LIVELY_SECONDS
+        stopped_dead = (
+            was_lively and self.since - self._renewed_at < _LIVELY_SECONDS < time - self.since
+        )
+        if stopped_dead and not self.is_certain:
+            self._awaits_keyframe = not keyframe and grain.level > _VISIBLE_GRAIN
         self.is_certain |= keyframe or stopped_dead or time - self.since > _KEYFRAME_PATIENCE
 
     def interrupt(self) -> None:
-        self._anchor = None
+        self._anchor, self._awaits_keyframe = None, False
