@@ -1,16 +1,15 @@
 """The daemon as a process: its web server, its signals and its main loop."""
 
-import gc
 import logging
 import signal
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from monitor.config.values import Listen
 from monitor.daemon.daemon import Daemon
+from monitor.daemon.resources import Memory, allow_many_sockets
 from monitor.web.app import create_app
 from monitor.web.server import serve
 
@@ -32,13 +31,12 @@ def run(
     for name in ("SIGTERM", "SIGINT", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda number, _: received.put(number))
-    _allow_many_sockets()
+    allow_many_sockets()
+    memory = Memory()
     serve(create_app(daemon), listener)
     count, address = len(daemon.settings.streams), address_of(listener)
     log.info("watching %d stream%s; metrics at %s/metrics", count, "s" * (count != 1), address)
     daemon.start()
-    # Numba leaves many objects behind, which each collection would walk while it holds the GIL.
-    gc.freeze()
     try:
         while carry_on():
             with suppress(Empty):
@@ -46,15 +44,7 @@ def run(
                     break
                 daemon.reload()
             daemon.tick()
+            memory.tick()
     finally:
         daemon.stop()
     log.info("stopped")
-
-
-def _allow_many_sockets() -> None:
-    if sys.platform != "win32":
-        import resource
-
-        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

@@ -1,0 +1,38 @@
+"""Keeping a process with many streams within its means, for months."""
+
+import ctypes
+import gc
+import sys
+import time
+from contextlib import suppress
+
+_TIDYING_SECONDS = 15.0
+
+
+def allow_many_sockets() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+
+class Memory:
+    """Gives back what lost connections leave behind. Make one before any worker starts."""
+
+    def __init__(self) -> None:
+        # Numba's imports leave many objects, which each collection would walk, holding the GIL.
+        gc.freeze()
+        self._trim = (
+            getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+        )
+        self._tidied_at = time.monotonic()
+
+    def tick(self) -> None:
+        if time.monotonic() - self._tidied_at > _TIDYING_SECONDS:
+            self._tidied_at = time.monotonic()
+            # Python cannot see how large a frame is, and glibc keeps each arena at its peak.
+            gc.collect()
+            if self._trim:
+                self._trim(0)
