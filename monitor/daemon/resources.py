@@ -2,11 +2,13 @@
 
 import ctypes
 import gc
+import os
 import sys
 import time
 from contextlib import suppress
 
 _TIDYING_SECONDS = 15.0
+_M_ARENA_MAX = -8
 
 
 def allow_many_sockets() -> None:
@@ -24,9 +26,11 @@ class Memory:
     def __init__(self) -> None:
         # Numba's imports leave many objects, which each collection would walk, holding the GIL.
         gc.freeze()
-        self._trim = (
-            getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
-        )
+        libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+        self._trim = getattr(libc, "malloc_trim", None)
+        if libc and self._trim:
+            # By default glibc makes eight arenas a core, and each holds some memory back.
+            libc.mallopt(_M_ARENA_MAX, os.cpu_count() or 1)
         self._tidied_at = time.monotonic()
 
     def tick(self) -> None:
