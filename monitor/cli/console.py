@@ -7,7 +7,7 @@ from collections.abc import Callable
 from enum import IntEnum
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NoReturn, TypeVar
+from typing import NoReturn, TypeVar, overload
 
 from monitor.errors import UsageError
 from monitor.export.text import printable
@@ -28,6 +28,10 @@ def say(message: str) -> None:
     print(f"vqmon: {printable(message)}", file=sys.stderr)
 
 
+@overload
+def option(flag: str, parse: Callable[[str], Value], text: str) -> Value: ...
+@overload
+def option(flag: str, parse: Callable[[str], Value], text: str | None) -> Value | None: ...
 def option(flag: str, parse: Callable[[str], Value], text: str | None) -> Value | None:
     """Parse an option's text, if it was given, and name the option in any complaint."""
     try:

@@ -57,15 +57,8 @@ def score(
     from monitor.cli.scoring import Output, Scoring
     from monitor.measures.area import Area
 
-    gates = [
-        gate
-        for flag, texts, parse in (
-            ("--fail-above", fail_above, Gate.above),
-            ("--fail-below", fail_below, Gate.below),
-        )
-        for text in texts or ()
-        if (gate := option(flag, parse, text))
-    ]
+    gates = [option("--fail-above", Gate.above, text) for text in fail_above or ()]
+    gates += [option("--fail-below", Gate.below, text) for text in fail_below or ()]
     if report:
         check_writable("--report", report)
         if report.suffix.lower() not in (".html", ".htm"):
