@@ -1,0 +1,130 @@
+"""What is released. A name may be added here, and then to the docs; none may be taken away."""
+
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import typer
+
+import monitor
+from monitor.cli.main import app
+from monitor.config import schema
+from monitor.errors import Reason
+from monitor.evaluation.agreement import Agreement
+from monitor.measures.table import MEASURES
+from monitor.temporal.rules import BUILT_IN
+from tests.support.command import Daemon
+
+ROOT = Path(__file__).parents[1]
+FLAGS = {
+    "score": "-m --measure --markov --fps --keyframes --duration --per-frame --format --alerts "
+    "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler",
+    "watch": "--config --listen --state-dir --shard",
+    "check": "--connect",
+    "measures": "",
+    "evaluate": "-m --measure --markov --fit-beta --plot --format",
+    "demo": "--seconds --listen",
+}
+KEYS = {
+    schema.Root: "listen state_dir defaults streams web",
+    schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
+    "rendition timeout decode fps measures markov windows region ignore alerts",
+    schema.Alert: "for severity measure window above below clear ratio",
+    schema.Web: "basic_auth admin public_pictures",
+}
+SERIES = (
+    "alert_firing alert_threshold stream_up stream_info last_frame_timestamp_seconds build_info "
+    "frames_decoded_total frames_scored_total frames_skipped_total received_bytes_total "
+    "decode_errors_total processing_seconds_total connection_failures_total "
+    "config_last_reload_successful"
+)
+STATISTICS = "score mean min max sequence_mean baseline"
+
+
+def pinned(names, released, page):
+    assert set(names) == set(released.split())
+    text = (ROOT / "docs" / page).read_text()
+    assert [name for name in names if not re.search(rf"[`\" ]{name}\b", text)] == []
+
+
+def fields(instance):
+    return [field.name for field in dataclasses.fields(instance)]
+
+
+def test_flags():
+    commands = typer.main.get_command(app).commands
+    pinned(commands, " ".join(FLAGS), "commands.md")
+    for name, command in commands.items():
+        flags = [flag for option in command.params for flag in option.opts if flag[0] == "-"]
+        pinned(flags, FLAGS[name], "commands.md")
+
+
+def test_keys():
+    for model, released in KEYS.items():
+        keys = [field.alias or name for name, field in model.model_fields.items()]
+        pinned(keys, released, "configuration.md")
+
+
+def test_names():
+    measures = (
+        "blur detail brightness change blockiness markov markov_gaussian markov_jpeg2000 "
+        "markov_h264 markov_custom bm mmd mmd_iterative mmd_svm rfsv rfsv_fast reblur"
+    )
+    pinned(MEASURES, measures, "measures.md")
+    pinned(BUILT_IN, "down blurry frozen black obscured", "alerts.md")
+    pinned(Reason, "refused timeout auth not_found no_video ended other", "troubleshooting.md")
+
+
+def test_python(sharp_clip):
+    assert monitor.__all__ == ["InputError", "frame_scores", "measure", "score"]
+    reading = ["source", "measures", "fps", "keyframes", "duration", "markov"]
+    for function in (monitor.score, monitor.frame_scores):
+        assert list(inspect.signature(function).parameters) == reading
+    assert list(inspect.signature(monitor.measure).parameters) == ["picture", "name", "markov"]
+    result = monitor.score(sharp_clip)
+    for instance, released in (
+        (result, "source codec width height frames duration decode_errors error measures events"),
+        (result.measures["blur"], "count mean min p05 p95 max"),
+        (next(monitor.frame_scores(sharp_clip)), "source frame time measures"),
+        (
+            Agreement,
+            "measure count plcc plcc_fitted srocc srocc_low srocc_high krcc rmse mae outlier_ratio",
+        ),
+    ):
+        pinned(fields(instance), released, "commands.md")
+
+
+def test_series_and_routes(tmp_path, sharp_clip, start):
+    settings = {"streams": [{"name": "a", "url": str(sharp_clip)}], "web": {"admin": True}}
+    daemon = start(Daemon(tmp_path, settings))
+    scrape = daemon.wait(lambda scrape: scrape.value("vqmon_blur_baseline"))
+    measures = r"_(blur|markov|detail|brightness|change)_"
+    names = {re.sub(measures, "_<measure>_", s.name) for s in scrape.samples if "vqmon" in s.name}
+    released = SERIES.split() + [f"<measure>_{name}" for name in STATISTICS.split()]
+    pinned(names, " ".join(f"vqmon_{name}" for name in released), "series.md")
+    labels = {label for s in scrape.samples if "vqmon" in s.name for label in s.labels}
+    pinned(
+        labels,
+        "stream window alert severity protocol codec width height reason version python",
+        "series.md",
+    )
+
+    (stream,) = daemon.get("/api/v1/streams").json()
+    released = "name up protocol codec width height last_frame_timestamp scores baselines alerts"
+    pinned(stream, f"{released} last_failure", "series.md")
+    pinned(stream["alerts"][0], "alert severity firing threshold", "series.md")
+    for path in ("/", "/streams/a", "/api/v1/streams/a/snapshot.jpg", "/-/healthy", "/-/ready"):
+        assert daemon.get(path).ok
+    for path in ("/-/reload", "/api/v1/streams/a/baseline/reset"):
+        assert daemon.post(path).ok
+
+
+def test_links_between_the_docs():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^#)]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (page, anchor)
