@@ -3,7 +3,6 @@
 import math
 import socket
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +19,7 @@ from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.decode.source import Source
 from monitor.export.text import figure, make_table, print_table
+from monitor.pipeline import Scorer
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.encode import Pixels
 from monitor.synthetic.live import Camera, LiveHls
@@ -47,6 +47,8 @@ def run(seconds: float, listener: socket.socket) -> None:
     print(f"Three generated cameras, as live HLS. After {fault:g} s, lobby loses focus.")
     print(f"Pictures: {address}/\nMetrics:  {address}/metrics\n", flush=True)
     plan = load_plan(None)
+    # The kernels are compiled first, or the story would begin without its audience.
+    Scorer(plan.measures)
     with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:
         streams = tuple(StreamSettings(name, Source(hls.url(name)), plan) for name in cameras)
         settings = Settings(
@@ -57,7 +59,7 @@ def run(seconds: float, listener: socket.socket) -> None:
         )
         daemon = Daemon(settings, lambda: settings)
         with Live(auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()) as live:
-            display = _Display(daemon, seconds, live)
+            display = _Display(daemon, hls, seconds, live)
             service.run(daemon, listener, display.update)
     display.summarise()
 
@@ -83,18 +85,17 @@ def _camera(
 class _Display:
     """Shows a table that moves on a terminal, and a line now and then elsewhere."""
 
-    def __init__(self, daemon: Daemon, seconds: float, live: Live) -> None:
+    def __init__(self, daemon: Daemon, hls: LiveHls, seconds: float, live: Live) -> None:
         self._daemon = daemon
         self._seconds = seconds
         self._live = live
-        self._started_at: float | None = None
+        self._hls = hls
         self._lines = 0
         self._statuses: list[Status] = []
         self._fired: dict[str, dict[str, float]] = {}
 
     def update(self) -> bool:
-        self._started_at = self._started_at or time.monotonic()
-        elapsed = time.monotonic() - self._started_at
+        elapsed = self._hls.seconds
         self._statuses = self._daemon.supervisor.statuses()
         rows = []
         for status in self._statuses:

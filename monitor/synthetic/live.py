@@ -23,6 +23,8 @@ class LiveHls:
     """Encodes a segment of each camera every second, for as long as the context lasts."""
 
     def __init__(self, cameras: Mapping[str, Camera]) -> None:
+        self.seconds = 0
+        """The time of the newest segment, which lags on a busy machine."""
         self._cameras = cameras
         self._files: dict[str, bytes] = {}
         self._stop = Event()
@@ -50,6 +52,7 @@ class LiveHls:
             if self._stop.wait(start + second - time.monotonic()):
                 return
             self._publish(second)
+            self.seconds = second
 
     def _publish(self, second: int) -> None:
         listed = range(max(second + 1 - _LISTED_SEGMENTS, 0), second + 1)
