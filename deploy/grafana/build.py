@@ -24,7 +24,7 @@ def fleet() -> Json:
     to_stream = (
         "/d/vqmon-stream?${datasource:queryparam}&var-stream=${__data.fields.Stream:percentencode}"
     )
-    details = [{"title": "Open this stream", "url": to_stream}]
+    details = [link("Open this stream", to_stream)]
     daemons = "and on (job, instance) vqmon_build_info"
     panels = [
         stat("Streams", "Streams that are watched.", f"count(vqmon_stream_up{{{of}}})"),
