@@ -39,6 +39,8 @@ def luma_of(frame: av.VideoFrame) -> Plane:
 def is_full_range(frame: av.VideoFrame) -> bool:
     """Tell whether `luma_of` has black at 0 rather than at 16."""
     layout = frame.format
+    if layout.name == "yuv420p":
+        return frame.color_range == ColorRange.JPEG
     if layout.is_rgb or layout.has_palette or layout.name.startswith("yuvj"):
         return True
     if frame.color_range == ColorRange.UNSPECIFIED:

@@ -151,6 +151,7 @@ class Reader:
         if container.duration and not live:
             self.declared_duration = container.duration / av.time_base
         reached, count = 0.0, 0
+        ticks = [float(stream.time_base or 0) for stream in container.streams]
         opener.asked_at = time.monotonic()
         # Opening, as of the next run of HLS segments, is waiting too.
         self.longest_wait = opener.asked_at - self.last_packet_at
@@ -164,7 +165,7 @@ class Reader:
                 raise opener.failure or failures.silent(opener.patience)
             self.received_bytes += packet.size
             if not live and packet.pts is not None:
-                end = (packet.pts + (packet.duration or 0)) * float(packet.time_base or 0)
+                end = (packet.pts + (packet.duration or 0)) * ticks[packet.stream_index]
                 reached = max(reached, end)
             if packet.size and packet.stream_index == index:
                 count += 1

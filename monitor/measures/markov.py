@@ -1,5 +1,7 @@
 """The Markov-transition blur measure of Chen, Chen and Bloom (2011)."""
 
+from functools import reduce
+
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
@@ -25,7 +27,7 @@ def markov(picture: Picture, p: int, q: int, beta: float) -> float | None:
 def transition_probabilities(picture: Picture, p: int, q: int) -> list[float] | None:
     """Return Equation 4 for P→Q, Q→P, -P→-Q and -Q→-P; 0 where the state never occurs."""
     counts = [count_transitions(piece, p, q) for piece in picture.pieces]
-    states, transitions = sum(counts, _NO_COUNTS).tolist()
+    states, transitions = reduce(np.add, counts or [_NO_COUNTS]).tolist()
     if not any(states):
         return None
     return [moved / seen if seen else 0.0 for seen, moved in zip(states, transitions, strict=True)]
