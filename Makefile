@@ -29,7 +29,7 @@ bench: .venv/.developing
 bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.opinion
 	$(BIN)/python -m benchmarks.blur
-	$(BIN)/python -m benchmarks.detection
+	$(BIN)/python -m benchmarks.detection 1
 
 soak: .venv/.developing
 	$(BIN)/python -m benchmarks.soak

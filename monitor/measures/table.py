@@ -44,7 +44,7 @@ class Measure:
 def _markov(name: str, tuning: str, usual_range: str, *arguments: float) -> Measure:
     meaning = f"Markov transitions of the gradient, {tuning}"
     source = "Chen, Chen and Bloom 2011"
-    return Measure(name, "markov.markov", meaning, "blurrier", usual_range, 0.2, source, arguments)
+    return Measure(name, "markov.markov", meaning, "blurrier", usual_range, 0.3, source, arguments)
 
 
 _MMD = "Serir, Beghdadi and Kerouh"
@@ -52,22 +52,22 @@ _RFSV = "Zhang, Li, Xu, Li and Chang 2018"
 
 # fmt: off
 MEASURES = {measure.name: measure for measure in (
-    Measure("blur", "blur.blur", "Width of the blur in pixels, as a Gaussian's σ", "blurrier", "0.5 to 1.3 when sharp", 1.5),
-    Measure("detail", "blur.detail", "Share of the picture with visible structure", "more to see", "0.4 to 1", 1.5),
+    Measure("blur", "blur.blur", "Width of the blur in pixels, as a Gaussian's σ", "blurrier", "0.5 to 1.3 when sharp", 2),
+    Measure("detail", "blur.detail", "Share of the picture with visible structure", "more to see", "0.4 to 1", 2),
     Measure("brightness", "brightness.brightness", "Mean luma, from black to white", "lighter", "0.2 to 0.7", 0.1),
-    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.2),
-    Measure("blockiness", "blockiness.blockiness", "Steps on a grid of 8 pixels over those off it", "blockier", "1 to 1.4", 0.4),
+    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.3),
+    Measure("blockiness", "blockiness.blockiness", "Steps on a grid of 8 pixels over those off it", "blockier", "1 to 1.4", 0.5),
     _markov("markov", "for blur of any kind", "0.5 to 1.5", 4, 3, 0.653),
     _markov("markov_gaussian", "for lens blur", "0.3 to 1.2", 4, 3, 0.869),
     _markov("markov_jpeg2000", "for JPEG 2000", "1.0 to 2.0", 4, 3, 0.467),
     _markov("markov_h264", "for H.264", "0 to 0.25", 3, 2, 2.331),
     _markov("markov_custom", "with your own P, Q and beta", "0 to 4"),
-    Measure("bm", "bm.bm", "Contrast at Sobel edges", "sharper", "0.05 to 0.6", 4, "De and Masilamani"),
-    Measure("mmd", "mmd.mmd", "Share of sharp transitions, classed by rules", "sharper", "0.1 to 0.8", 2.5, _MMD),
-    Measure("mmd_iterative", "mmd.mmd_iterative", "The same, over four thresholds", "sharper", "0.1 to 0.7", 2.5, _MMD),
-    Measure("mmd_svm", "mmd.mmd_svm", "The same, classed by an SVM", "sharper", "0.2 to 1", 2.5, _MMD),
-    Measure("rfsv", "rfsv.rfsv", "Singular values of gradient blocks at SIFT points", "sharper", "0 to 2.5", 400, _RFSV),
-    Measure("rfsv_fast", "rfsv.rfsv_fast", "The same at all blocks, without SIFT", "sharper", "0 to 2.5", 15, f"after {_RFSV}"),
+    Measure("bm", "bm.bm", "Contrast at Sobel edges", "sharper", "0.05 to 0.6", 5, "De and Masilamani"),
+    Measure("mmd", "mmd.mmd", "Share of sharp transitions, classed by rules", "sharper", "0.1 to 0.8", 6, _MMD),
+    Measure("mmd_iterative", "mmd.mmd_iterative", "The same, over four thresholds", "sharper", "0.1 to 0.7", 6, _MMD),
+    Measure("mmd_svm", "mmd.mmd_svm", "The same, classed by an SVM", "sharper", "0.2 to 1", 6, _MMD),
+    Measure("rfsv", "rfsv.rfsv", "Singular values of gradient blocks at SIFT points", "sharper", "0 to 2.5", 700, _RFSV),
+    Measure("rfsv_fast", "rfsv.rfsv_fast", "The same at all blocks, without SIFT", "sharper", "0 to 2.5", 16, f"after {_RFSV}"),
     Measure("reblur", "reblur.reblur", "Variation that outlasts a Markov-basis mask", "sharper", "0.85 to 1", 1, "Kaur and Kumar 2022"),
 )}
 # fmt: on
