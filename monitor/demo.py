@@ -31,7 +31,7 @@ _LINE_SECONDS = 2
 
 
 def run(seconds: float, listener: socket.socket) -> None:
-    fault = min(15, seconds / 4)
+    fault = min(15, seconds // 3)
     repair = max(fault + 14, min(seconds * 0.8, 45))
 
     def lens(time: float) -> float:
