@@ -14,7 +14,6 @@ from rich.live import Live
 from monitor import service
 from monitor.config.load import load_plan
 from monitor.config.settings import Settings, StreamSettings, WebSettings
-from monitor.config.values import Listen
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.decode.source import Source
@@ -45,18 +44,13 @@ def run(seconds: float, listener: socket.socket) -> None:
     }
     address = service.address_of(listener)
     print(f"Three generated cameras, as live HLS. After {fault:g} s, lobby loses focus.")
-    print(f"Pictures: {address}/\nMetrics:  {address}/metrics\n", flush=True)
+    print(f"Pictures: http://{address}/\nMetrics:  http://{address}/metrics\n", flush=True)
     plan = load_plan(None)
     # The kernels are compiled first, or the story would begin without its audience.
     Scorer(plan.measures)
     with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:
         streams = tuple(StreamSettings(name, Source(hls.url(name)), plan) for name in cameras)
-        settings = Settings(
-            streams,
-            Listen(*listener.getsockname()[:2]),
-            Path(state_dir),
-            WebSettings(public_pictures=True),
-        )
+        settings = Settings(streams, address, Path(state_dir), WebSettings(public_pictures=True))
         daemon = Daemon(settings, lambda: settings)
         with Live(auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()) as live:
             display = _Display(daemon, hls, seconds, live)

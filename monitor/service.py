@@ -18,8 +18,8 @@ log = logging.getLogger("vqmon")
 _TICK_SECONDS = 0.5
 
 
-def address_of(listener: socket.socket) -> str:
-    return f"http://{Listen(*listener.getsockname()[:2])}"
+def address_of(listener: socket.socket) -> Listen:
+    return Listen(*listener.getsockname()[:2])
 
 
 def run(
@@ -35,7 +35,9 @@ def run(
     memory = Memory()
     serve(create_app(daemon), listener)
     count, address = len(daemon.settings.streams), address_of(listener)
-    log.info("watching %d stream%s; metrics at %s/metrics", count, "s" * (count != 1), address)
+    log.info(
+        "watching %d stream%s; metrics at http://%s/metrics", count, "s" * (count != 1), address
+    )
     daemon.start()
     try:
         while carry_on():

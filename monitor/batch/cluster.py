@@ -78,9 +78,10 @@ class ClusterRun:
         try:
             outcome: tuple[Review, list[FrameScores]] = future.result()
         except Exception as error:
-            cause = "each worker that tried it died" if isinstance(error, KilledWorker) else None
             advice = "check the scheduler, and that each worker has this version of vqmon"
-            message = cause or f"the cluster failed ({type(error).__name__}); {advice}"
+            message = f"the cluster failed ({type(error).__name__}); {advice}"
+            if isinstance(error, KilledWorker):
+                message = "each worker that tried it died"
             nothing = {measure.name: Summary(0) for measure in task.request.measures}
             events = () if task.request.replay else None
             return Review(Result(task.name, error=message, measures=nothing, events=events))

@@ -50,7 +50,7 @@ class Request:
 
 
 class Job:
-    """One pass over an input. `result` covers whatever `frames` has yielded so far."""
+    """One pass over an input: `run` sums it up, and `frames` yields it frame by frame."""
 
     def __init__(
         self,

@@ -13,6 +13,13 @@ _PART = r"(\d+(?:[.,]\d+)?|\.\d+)\s*(ms|d|h|min|m|sec|s)\s*"
 _LONGEST = 366 * 86400
 
 
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
 class Listen(NamedTuple):
     host: str
     port: int
@@ -22,10 +29,7 @@ class Listen(NamedTuple):
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host.lower() == "localhost"
+        return is_loopback(self.host)
 
 
 DEFAULT_LISTEN = Listen("127.0.0.1", 10854)

@@ -1,12 +1,12 @@
 """Who may see and do what."""
 
 import hmac
-import ipaddress
 from urllib.parse import urlsplit
 
 from flask import Response, abort, request
 
 from monitor.config.settings import Settings
+from monitor.config.values import is_loopback
 
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
 
@@ -41,10 +41,7 @@ def _is_private(settings: Settings) -> bool:
 
 def _asks_for_this_machine() -> bool:
     name = request.host.lower().rsplit(":", 1)[0] if request.host[-1:] != "]" else request.host
-    try:
-        return ipaddress.ip_address(name.strip("[]")).is_loopback
-    except ValueError:
-        return name == "localhost"
+    return is_loopback(name.strip("[]"))
 
 
 def _is_from_another_site() -> bool:
