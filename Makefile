@@ -21,7 +21,7 @@ lint: .venv/.developing
 	$(BIN)/lint-imports
 
 generated: .venv/.installed
-	$(BIN)/python generate.py
+	$(BIN)/python -m generators.files
 
 bench: .venv/.developing
 	$(BIN)/python -m benchmarks.speed

@@ -16,9 +16,9 @@ from monitor.config.load import load_plan
 from monitor.config.settings import Settings, StreamSettings, WebSettings
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
-from monitor.decode.source import Source
 from monitor.export.text import figure, make_table, print_table
 from monitor.pipeline import Scorer
+from monitor.sources.source import Source
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.encode import Pixels
 from monitor.synthetic.live import Camera, LiveHls

@@ -1,17 +1,17 @@
 """Frames to scores to state: the path that a file and a live stream share."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from monitor.alerts.state import Report, StreamState
+from monitor.alerts.table import is_about_the_picture
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.measures.area import Area
-from monitor.measures.observation import observe
+from monitor.measures.observation import Observation, observe
 from monitor.measures.picture import Picture, Plane
 from monitor.measures.table import Measure
 from monitor.temporal.baseline import Learned
-from monitor.temporal.faults import PRECEDENCE
-from monitor.temporal.state import Report, StreamState
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
@@ -26,11 +26,15 @@ class Framer:
         self._area = area
         self._previous: Plane | None = None
 
-    def picture(self, frame: Frame) -> Picture:
+    def picture(self, frame: Frame, shared: Picture | None = None) -> Picture:
+        """`shared` is another framer's picture of this frame, whose work is then not done again."""
         luma = frame.luma()
-        picture = Picture(
-            luma, full_range=frame.full_range, area=self._area, previous=self._previous
-        )
+        if shared:
+            picture = shared.following(self._previous)
+        else:
+            picture = Picture(
+                luma, full_range=frame.full_range, area=self._area, previous=self._previous
+            )
         self._previous = luma
         return picture
 
@@ -45,6 +49,11 @@ class Scorer:
         return {name: function(picture) for name, function in self._functions.items()}
 
 
+class Measured(NamedTuple):
+    scores: Scores
+    seen: Observation | None
+
+
 class Watcher:
     """Carries out a plan on one stream's frames, live or replayed."""
 
@@ -52,12 +61,15 @@ class Watcher:
         self.sampler = Sampler(plan.fps)
         names = [measure.name for measure in plan.measures]
         self.state = StreamState(names, plan.windows, plan.rules, learned)
-        self._framer = Framer(plan.area)
+        self.framer = Framer(plan.area)
         self._scorer = Scorer(plan.measures)
-        self._observes = any(rule.name in PRECEDENCE for rule in plan.rules)
+        self._observes = any(is_about_the_picture(rule.name, rule.measure) for rule in plan.rules)
 
     def add(self, frame: Frame, outage: float = 0.0) -> Report:
         """Score a frame. `outage` is all the time so far that the frames' clock did not see."""
-        picture = self._framer.picture(frame)
+        return self.state.add(frame.time + outage, *self.measure(frame, self.framer.picture(frame)))
+
+    def measure(self, frame: Frame, picture: Picture) -> Measured:
+        """Do the costly half of `add`. It changes no state, so any thread may."""
         seen = observe(picture, keyframe=frame.is_keyframe) if self._observes else None
-        return self.state.add(frame.time + outage, self._scorer(picture), seen)
+        return Measured(self._scorer(picture), seen)

@@ -8,12 +8,12 @@ from pathlib import Path
 import typer
 
 import monitor
+from monitor.alerts.table import BUILT_IN
 from monitor.cli.main import app
 from monitor.config import schema
 from monitor.errors import Reason
 from monitor.evaluation.agreement import Agreement
 from monitor.measures.table import MEASURES
-from monitor.temporal.rules import BUILT_IN
 from tests.support.command import Daemon
 
 ROOT = Path(__file__).parents[1]

@@ -1,95 +1,84 @@
+# Written by `make generated`, from generators/prometheus_rules.py.
+# vqmon has already waited out each stream alert's `for`, and its series carry the `severity` label.
 groups:
-  # vqmon has already waited out each alert's `for`, and its series carry the `severity` label.
-  - name: vqmon-streams
-    rules:
-      - alert: VqmonStreamDown
-        expr: vqmon_alert_firing{alert="down"} == 1
-        annotations:
-          summary: "{{ $labels.stream }} is down"
-          description: >-
-            No video arrives. The stream's page says why. Check the source, its network and
-            its password.
-          link: &stream_page 'http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20" }}'
-
-      - alert: VqmonPictureBlurry
-        expr: vqmon_alert_firing{alert="blurry"} == 1
-        annotations:
-          summary: "{{ $labels.stream }} is blurry"
-          description: >-
-            Look at the heat map on the stream's page. Clean the lens and check the focus. If the
-            camera was re-aimed, reset its baseline.
-          link: *stream_page
-
-      - alert: VqmonPictureFrozen
-        expr: vqmon_alert_firing{alert="frozen"} == 1
-        annotations:
-          summary: "{{ $labels.stream }} is frozen"
-          description: >-
-            Video arrives, but it is the same picture. Restart the camera or the encoder. If the
-            stream shows slides, switch this alert off for it.
-          link: *stream_page
-
-      - alert: VqmonPictureBlack
-        expr: vqmon_alert_firing{alert="black"} == 1
-        annotations:
-          summary: "{{ $labels.stream }} is black"
-          description: >-
-            Video arrives, but it is black. Check the light, the infrared lamp, and the encoder's
-            input.
-          link: *stream_page
-
-      - alert: VqmonPictureObscured
-        expr: vqmon_alert_firing{alert="obscured"} == 1
-        annotations:
-          summary: "{{ $labels.stream }} is obscured"
-          description: >-
-            The scene has faded away. Compare the two pictures on the stream's page, and look for
-            a cover, dirt, spray or fog.
-          link: *stream_page
-
-      - alert: VqmonCustomAlert
-        expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured"} == 1
-        annotations:
-          summary: "{{ $labels.stream }}: {{ $labels.alert }}"
-          description: >-
-            A measure is past the limit that your configuration gives it. Look at the picture and
-            the scores on the stream's page.
-          link: *stream_page
-
-  - name: vqmon-daemon
-    rules:
-      - alert: VqmonOverloaded
-        expr: |
-          sum by (job, instance) (rate(vqmon_frames_skipped_total[2m]))
-            > 0.05 * sum by (job, instance) (rate(vqmon_frames_scored_total[2m]))
-        for: 5m
-        labels:
-          severity: warning
-        annotations:
-          summary: "vqmon on {{ $labels.instance }} cannot keep up"
-          description: >-
-            It is skipping frames to stay near live. Set `decode: keyframes`, give it more cores,
-            or add a shard.
-          link: &wall "http://{{ $labels.instance }}/"
-
-      - alert: VqmonVanished
-        expr: up{job="vqmon"} == 0 or absent(up{job="vqmon"})
-        for: 1m
-        labels:
-          severity: critical
-        annotations:
-          summary: "vqmon{{ with $labels.instance }} on {{ . }}{{ end }} does not answer"
-          description: >-
-            Its streams are not being watched, and their alerts have gone quiet. Check the process,
-            its log, and the scrape configuration.
-
-      - alert: VqmonReloadFailed
-        expr: vqmon_config_last_reload_successful == 0
-        for: 1m
-        labels:
-          severity: warning
-        annotations:
-          summary: "vqmon on {{ $labels.instance }} refused its new configuration"
-          description: >-
-            The old one still runs, but a restart would fail. Run `vqmon check` on the file.
-          link: *wall
+- name: vqmon-streams
+  rules:
+  - alert: VqmonStreamDown
+    expr: vqmon_alert_firing{alert="down"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is down'
+      description: No video arrives. The stream's page says why. Check the source, its network and its
+        password.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureBlurry
+    expr: vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is blurry'
+      description: The picture is soft. Clean the lens and check the focus. The heat map on the stream's
+        page shows where.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureFrozen
+    expr: vqmon_alert_firing{alert="frozen"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is frozen'
+      description: Video arrives, but it is the same picture. Restart the camera or the encoder. If the
+        stream shows slides, switch this alert off.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureBlack
+    expr: vqmon_alert_firing{alert="black"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is black'
+      description: Video arrives, but it is black. Check the light, the infrared lamp, and the encoder's
+        input.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureObscured
+    expr: vqmon_alert_firing{alert="obscured"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is obscured'
+      description: The scene has faded away. Look for a cover, dirt, spray or fog.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonCustomAlert
+    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured"} == 1 or (vqmon_alert_firing ==
+      1 and ignoring (severity, measure) vqmon_custom_alert_info)
+    annotations:
+      summary: '{{ $labels.stream }}: {{ $labels.alert }}'
+      description: A measure is past the limit that your configuration gives it. Look at the picture and
+        the scores on the stream's page.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+- name: vqmon-daemon
+  rules:
+  - alert: VqmonOverloaded
+    expr: sum by (job, instance) (rate(vqmon_frames_skipped_total[2m])) > 0.05 * sum by (job, instance)
+      (rate(vqmon_frames_scored_total[2m]))
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: vqmon on {{ $labels.instance }} cannot keep up
+      description: 'It is skipping frames to stay near live. Set `decode: keyframes`, give it more cores,
+        or add a shard.'
+      link: http://{{ $labels.instance }}/
+  - alert: VqmonVanished
+    expr: up{job="vqmon"} == 0 or absent(up{job="vqmon"})
+    for: 1m
+    labels:
+      severity: critical
+    annotations:
+      summary: vqmon{{ with $labels.instance }} on {{ . }}{{ end }} does not answer
+      description: Its streams are not being watched, and their alerts have gone quiet. Check the process,
+        its log, and the scrape configuration.
+  - alert: VqmonReloadFailed
+    expr: vqmon_config_last_reload_successful == 0
+    for: 1m
+    labels:
+      severity: warning
+    annotations:
+      summary: vqmon on {{ $labels.instance }} refused its new configuration
+      description: The old one still runs, but a restart would fail. Run `vqmon check` on the file.
+      link: http://{{ $labels.instance }}/

@@ -12,8 +12,8 @@ from distributed import Client, KilledWorker, as_completed
 from monitor.batch.job import Job, Request
 from monitor.batch.results import FrameScores, Result, Review
 from monitor.batch.review import review
-from monitor.decode.address import is_url, public_address
 from monitor.errors import UsageError
+from monitor.sources.address import is_url, public_address
 from monitor.temporal.summary import Summary
 
 _CONNECT_SECONDS = 10

@@ -1,24 +1,25 @@
 """Scoring one input."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from threading import Event as Flag
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from monitor.batch.in_order import in_order
+from monitor.batch.replay import Replay
 from monitor.batch.results import Event, FrameScores, Result
-from monitor.decode.address import check_url, is_url, public_address
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
+from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
-from monitor.decode.source import Decoding, Source
 from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
+from monitor.measures.picture import Picture
 from monitor.measures.table import Measure
-from monitor.pipeline import Framer, Scorer, Scores, Watcher
-from monitor.temporal.baseline import Learned
+from monitor.pipeline import Framer, Measured, Scorer, Scores
+from monitor.sources.address import check_url, is_url, public_address
+from monitor.sources.source import Source
 from monitor.temporal.summary import Sequence
 
 if TYPE_CHECKING:
@@ -49,6 +50,14 @@ class Request:
                 raise UsageError(f"{address} may never end; give a duration, like --duration 30s")
 
 
+class _Task(NamedTuple):
+    """A frame, as a picture for the scores, for the alerts, or for both."""
+
+    frame: Frame
+    to_score: Picture | None
+    to_judge: Picture | None
+
+
 class Job:
     """One pass over an input: `run` sums it up, and `frames` yields it frame by frame."""
 
@@ -65,16 +74,18 @@ class Job:
         self._cores = cores
         self._reader = Reader(Source(location), decoding=request.decoding, cores=cores, stop=stop)
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        self._watcher = Watcher(request.replay, Learned()) if request.replay else None
-        self.events: list[Event] = []
-        self._firing: dict[str, int] = {}
+        self._replay = Replay(request.replay) if request.replay else None
         self._partial = Result(self.name)
         self._scored = 0
 
     @property
+    def events(self) -> list[Event]:
+        return self._replay.events if self._replay else []
+
+    @property
     def progress(self) -> float:
         """The share that is done, as far as the input declares its length."""
-        total = self.request.duration or self._reader.declared_duration
+        total = self.request.duration or self._reader.receiver.declared_duration
         return min(self._reader.duration / total, 1.0) if total else 0.0
 
     def run(self, on_frame: Callable[[Frame, FrameScores], None] | None = None) -> Result:
@@ -97,63 +108,44 @@ class Job:
             decode_errors=self._reader.decode_errors,
             error=error,
             measures={name: sequence.summary() for name, sequence in self._sequences.items()},
-            events=tuple(self.events) if self._watcher else None,
+            events=tuple(self.events) if self._replay else None,
         )
 
     def frames(self) -> Generator[tuple[Frame, FrameScores]]:
-        with closing(self._sampled()) as sampled:
-            for frame, scores in self._measured(sampled):
-                self._scored += 1
-                for name, value in scores.items():
-                    if value is not None:
-                        self._sequences[name].add(value)
-                if (frame.width, frame.height) != (self._partial.width, self._partial.height):
-                    self._partial = Result(self.name, frame.codec, frame.width, frame.height)
-                yield frame, FrameScores(self.name, frame.number, round(frame.time, 6), scores)
+        scorer, replay = Scorer(self.request.measures), self._replay
 
-    def _sampled(self) -> Generator[Frame]:
-        sampler, duration = Sampler(self.request.fps), self.request.duration
+        def measure(task: _Task) -> tuple[Frame, Scores | None, Measured | None]:
+            frame, to_score, to_judge = task
+            judged = replay.watcher.measure(frame, to_judge) if replay and to_judge else None
+            return frame, scorer(to_score) if to_score else None, judged
+
+        cost = sum(measure.milliseconds for measure in self.request.measures)
+        threads = 1 if cost < _WORTH_A_THREAD_MILLISECONDS else self._cores
+        with closing(self._tasks()) as tasks:
+            for frame, scores, judged in in_order(measure, tasks, threads):
+                if replay and judged:
+                    replay.add(frame, judged)
+                if scores is not None:
+                    yield frame, self._count(frame, scores)
+
+    def _tasks(self) -> Generator[_Task]:
+        sampler, framer = Sampler(self.request.fps), Framer(self.request.area)
+        replay, duration = self._replay, self.request.duration
         with closing(self._reader.frames()) as frames:
             for frame in frames:
                 if duration is not None and frame.time >= duration - 1e-6:
                     return
-                self._replay(frame)
-                if sampler.is_due(frame.time):
-                    yield frame
+                to_score = framer.picture(frame) if sampler.is_due(frame.time) else None
+                if replay and replay.wants(frame):
+                    yield _Task(frame, to_score, replay.watcher.framer.picture(frame, to_score))
+                elif to_score:
+                    yield _Task(frame, to_score, None)
 
-    def _measured(self, frames: Iterator[Frame]) -> Iterator[tuple[Frame, Scores]]:
-        framer, scorer = Framer(self.request.area), Scorer(self.request.measures)
-        cost = sum(measure.milliseconds for measure in self.request.measures)
-        if self._cores == 1 or cost < _WORTH_A_THREAD_MILLISECONDS:
-            yield from ((frame, scorer(framer.picture(frame))) for frame in frames)
-            return
-        queue: deque[tuple[Frame, Future[Scores]]] = deque()
-        failure = None
-        with ThreadPoolExecutor(self._cores) as pool:
-            try:
-                for frame in frames:
-                    queue.append((frame, pool.submit(scorer, framer.picture(frame))))
-                    if len(queue) > 2 * self._cores:
-                        oldest, scores = queue.popleft()
-                        yield oldest, scores.result()
-            except InputError as error:
-                failure = error
-            yield from ((frame, scores.result()) for frame, scores in queue)
-        if failure:
-            raise failure
-
-    def _replay(self, frame: Frame) -> None:
-        """Show the alerts the frames that the daemon would show them, whichever are scored."""
-        plan, watcher = self.request.replay, self._watcher
-        if not plan or not watcher or (plan.decoding == "keyframes" and not frame.is_keyframe):
-            return
-        if not watcher.sampler.is_due(frame.time):
-            return
-        time = round(frame.time, 3)
-        for alert in watcher.add(frame).alerts:
-            if alert.firing and alert.name not in self._firing:
-                self._firing[alert.name] = len(self.events)
-                self.events.append(Event(alert.name, time))
-            elif not alert.firing and alert.name in self._firing:
-                index = self._firing.pop(alert.name)
-                self.events[index] = replace(self.events[index], end=time)
+    def _count(self, frame: Frame, scores: Scores) -> FrameScores:
+        self._scored += 1
+        for name, value in scores.items():
+            if value is not None:
+                self._sequences[name].add(value)
+        if (frame.width, frame.height) != (self._partial.width, self._partial.height):
+            self._partial = Result(self.name, frame.codec, frame.width, frame.height)
+        return FrameScores(self.name, frame.number, round(frame.time, 6), scores)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from monitor.batch.job import Job
 from monitor.batch.results import FrameScores, Moment, Review
 from monitor.decode.frame import Frame
-from monitor.decode.snapshot import jpeg
+from monitor.decode.jpeg import jpeg
 from monitor.measures.table import Measure
 
 _MOST_POINTS = 1000

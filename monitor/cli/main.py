@@ -10,8 +10,8 @@ import typer
 
 from monitor.cli import check, demo, evaluate, measures, score, watch
 from monitor.cli.console import Exit, leave, say
-from monitor.decode.address import public_address
 from monitor.errors import UsageError, system_cause
+from monitor.sources.address import public_address
 
 app = typer.Typer(
     add_completion=False,

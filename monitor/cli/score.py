@@ -54,7 +54,7 @@ def score(
     """Score videos and images."""
     from monitor.batch.gates import Gate
     from monitor.batch.job import Request
-    from monitor.cli.scoring import Output, Scoring
+    from monitor.cli.batch_runner import Output, Scoring
     from monitor.measures.area import Area
 
     gates = [option("--fail-above", Gate.above, text) for text in fail_above or ()]

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from monitor.alerts.rule import Rule
+from monitor.alerts.table import ALERTS, BUILT_IN
 from monitor.config.document import Place
 from monitor.config.schema import Alert
 from monitor.errors import suggestion
-from monitor.temporal.rules import BUILT_IN, OWN_KEYS, Rule
 
 Complain = Callable[[Place, str], None]
 Layer = tuple[Place, Mapping[str, Alert | None]]
@@ -26,7 +27,11 @@ def merge_rules(layers: list[Layer], complain: Complain) -> tuple[Rule, ...]:
                 switched_off.add(name)
             else:
                 switched_off.discard(name)
-                rule = _changed(rules.get(name, Rule(name)), alert)
+                rule = rules.get(name, Rule(name))
+                if alert.measure and not rule.measure:
+                    # It is the user's own, and owes nothing to a built-in one of that name.
+                    rule = Rule(name)
+                rule = _changed(rule, alert)
                 if problem := _problem(rule, alert):
                     complain(at, f"{name}: {problem}")
                 else:
@@ -43,11 +48,8 @@ def _changed(rule: Rule, alert: Alert) -> Rule:
 
 
 def _problem(rule: Rule, alert: Alert) -> str | None:
-    if rule.name in BUILT_IN:
-        keys = ("hold", "severity", *OWN_KEYS.get(rule.name, ()))
-        if extra := sorted(alert.model_fields_set - set(keys)):
-            return f"this built-in alert has no `{extra[0]}`; it takes for, {', '.join(keys[1:])}"
-        return _built_in_problem(rule)
+    if not rule.measure:
+        return _built_in_problem(rule, alert)
     if rule.ratio is not None:
         return "only built-in alerts have a `ratio`; give `above` or `below`"
     if (rule.above is None) == (rule.below is None):
@@ -59,11 +61,13 @@ def _problem(rule: Rule, alert: Alert) -> str | None:
     return None
 
 
-def _built_in_problem(rule: Rule) -> str | None:
-    if rule.name == "blurry":
-        usable = (rule.ratio or 0) > 1 and (rule.above is None or rule.above > 0)
-        return None if usable else "`ratio` must be more than 1, and `above` more than 0"
-    for key in OWN_KEYS.get(rule.name, ()):
-        if not 0 <= getattr(rule, key) <= 1:
-            return f"`{key}` is a share; write a number from 0 to 1"
+def _built_in_problem(rule: Rule, alert: Alert) -> str | None:
+    own_keys = ALERTS[rule.name].keys
+    names = ["severity", *(key.name for key in own_keys)]
+    if extra := sorted(alert.model_fields_set - {"hold", *names}):
+        return f"this built-in alert has no `{extra[0]}`; it takes for, {', '.join(names)}"
+    for key in own_keys:
+        value = getattr(rule, key.name)
+        if value is not None and not key.accepts(value):
+            return f"`{key.name}` {key.demand}"
     return None

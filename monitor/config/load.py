@@ -6,17 +6,18 @@ import ssl
 from collections.abc import Iterable
 from pathlib import Path
 
+from monitor.alerts.rule import Rule
+from monitor.alerts.table import BUILT_IN, needs_of
 from monitor.config import schema
 from monitor.config.alerts import Layer, merge_rules
 from monitor.config.document import Document, Place
 from monitor.config.settings import Plan, Settings, StreamSettings, WebSettings
 from monitor.config.validate import validate
-from monitor.decode.address import check_url, is_url, public_address
-from monitor.decode.source import Source
 from monitor.errors import UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import select
-from monitor.temporal.rules import BUILT_IN, Rule
+from monitor.sources.address import check_url, is_url, public_address
+from monitor.sources.source import Source
 from monitor.textfile import read_text
 
 _DEFAULTS: Place = ("defaults",)
@@ -139,7 +140,7 @@ def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]
 
 
 def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
-    needed = [name for rule in rules for name in rule.needs]
+    needed = [name for rule in rules for name in needs_of(rule)]
     windows = {*keys.windows, *(rule.window for rule in rules if rule.window)}
     return Plan(
         measures=select([*keys.measures, *needed], keys.markov),

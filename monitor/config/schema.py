@@ -1,7 +1,7 @@
 """Every key of a configuration. `config/schema.json` is generated from these models."""
 
 import re
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     BaseModel,
@@ -13,6 +13,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from monitor.alerts.table import ALERTS
 from monitor.config.values import (
     DEFAULT_LISTEN,
     Listen,
@@ -23,10 +24,11 @@ from monitor.config.values import (
     parse_number,
     parse_span,
 )
-from monitor.decode.source import Decoding, Rendition
+from monitor.decode.modes import Decoding
 from monitor.errors import UsageError, suggestion
 from monitor.measures.area import Shares
 from monitor.measures.table import MEASURES, WATCH_DEFAULTS, MarkovParameters, known_name
+from monitor.sources.source import Rendition
 
 MAX_NAME_LENGTH = 200
 
@@ -92,6 +94,14 @@ def _headers(value: object) -> dict[str, SecretStr]:
     return {name: SecretStr(text.strip()) for name, text in value.items()}
 
 
+def _name_alerts(schema: dict[str, Any]) -> None:
+    """Let an editor offer the built-in alerts, and say what each is."""
+    schema["properties"] = {
+        name: schema["additionalProperties"] | {"description": f"{alert.fires_when}."}
+        for name, alert in ALERTS.items()
+    }
+
+
 _ANY_SCALAR = WithJsonSchema({"type": ["string", "number", "boolean"]})
 _BOX = {"type": "array", "items": {"type": "number"}, "minItems": 4, "maxItems": 4}
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
@@ -153,7 +163,11 @@ class Defaults(Credentials):
     alerts: dict[
         str,
         Annotated[Alert | None, BeforeValidator(_switch, json_schema_input_type=Alert | bool)],
-    ] = Field({}, description="Alerts by name, merged with the built-in ones.")
+    ] = Field(
+        {},
+        description="Alerts by name, merged with the built-in ones.",
+        json_schema_extra=_name_alerts,
+    )
     region: Box | None = Field(None, description="Measure only this [x, y, width, height].")
     ignore: Annotated[list[Box], BeforeValidator(_boxes)] = Field(
         [], max_length=32, description="Boxes to leave out, such as a clock."

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from monitor.alerts.rule import Rule
 from monitor.config.values import DEFAULT_LISTEN, Listen
-from monitor.decode.source import Decoding, Source
+from monitor.decode.modes import Decoding
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
-from monitor.temporal.rules import Rule
+from monitor.sources.source import Source
 
 MAX_STREAMS = 1000
 

@@ -6,6 +6,7 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.alerts.table import measure_compared_by
 from monitor.config.settings import Plan
 from monitor.daemon.status import Status
 
@@ -17,7 +18,7 @@ class History:
 
     def __init__(self, plan: Plan) -> None:
         self._names = [measure.name for measure in plan.measures]
-        self._alert_of = {rule.compares: rule.name for rule in reversed(plan.rules)}
+        self._alert_of = {measure_compared_by(rule): rule.name for rule in reversed(plan.rules)}
         self._ring = np.full((STEPS, len(self._names), 3), np.nan, np.float32)
         self._first = self._step = _step_now()
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from threading import Lock
 from typing import NamedTuple
 
+from monitor.alerts.alarm import AlertReport
 from monitor.daemon.pace import Load
 from monitor.daemon.status import Connection, Status
-from monitor.temporal.alarm import AlertReport
 
 log = logging.getLogger("vqmon")
 

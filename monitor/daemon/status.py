@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from monitor.alerts.alarm import AlertReport
 from monitor.decode.frame import Frame
 from monitor.errors import Reason
-from monitor.temporal.alarm import AlertReport
-from monitor.temporal.state import MeasureReport
+from monitor.temporal.series import MeasureReport
 
 
 class Connection(StrEnum):

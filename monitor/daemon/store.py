@@ -13,8 +13,8 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from monitor.config.settings import StreamSettings
-from monitor.decode.address import public_address
 from monitor.errors import UsageError, system_cause
+from monitor.sources.address import public_address
 from monitor.temporal.baseline import Learned, Level, Light
 
 log = logging.getLogger("vqmon")

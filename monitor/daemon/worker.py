@@ -5,21 +5,22 @@ import time
 from contextlib import closing
 from threading import Event, Lock, Thread
 
+from monitor.alerts.judge import Judge
 from monitor.config.settings import StreamSettings
-from monitor.daemon.backoff import Backoff
 from monitor.daemon.history import History
 from monitor.daemon.journal import Journal
-from monitor.daemon.link import Link
+from monitor.daemon.life import Life, Phase, Standing
 from monitor.daemon.pace import Load, Pace
-from monitor.daemon.status import Connection, Counters, Keepsake, Status
-from monitor.decode import failures
+from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode.frame import Frame
-from monitor.decode.reader import AbandonedError, Reader
-from monitor.decode.snapshot import shrunk
+from monitor.decode.jpeg import shrunk
+from monitor.decode.reader import Reader
 from monitor.errors import InputError
 from monitor.pipeline import Watcher
-from monitor.temporal.alarm import AlertReport
+from monitor.sources import failures
+from monitor.sources.receiver import AbandonedError
 from monitor.temporal.baseline import Learned
+from monitor.temporal.delivery import Delivery
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _KEEPSAKE_SECONDS, _KEEPSAKE_WIDTH = 60, 800
@@ -33,11 +34,16 @@ class Worker:
         self.journal = Journal(settings.name)
         self.history = History(settings.plan)
         self._stop = Event()
-        self._reader = Reader(settings.source, stop=self._stop, supervised=True)
-        self._link = Link(self._reader)
+        self._reader = Reader(settings.source, stop=self._stop, on_packet=self._hear)
+        self._receiver = self._reader.receiver
+        self._life = Life(time.monotonic())
+        self._failure: Failure | None = None
         self._watcher = Watcher(settings.plan, learned)
         self._scoring = Lock()
-        self._down_rule = next((r for r in settings.plan.rules if r.name == "down"), None)
+        self._judge = Judge[Delivery]("stream", settings.plan.rules)
+        self._judging = Lock()
+        self._stream_alerts = self._judge.reports
+        self._waited_seconds = self._longest_wait = 0.0
         self._frame: Frame | None = None
         self._frame_timestamp: float | None = None
         self._healthy: Keepsake | None = None
@@ -62,45 +68,58 @@ class Worker:
         self.journal.write(logging.INFO, "baseline reset")
 
     def tick(self) -> None:
-        if self._reader.abandon_if_stuck():
-            self._fail(failures.silent(self._reader.opener.patience))
+        if self._receiver.abandon_if_stuck():
+            self._fail(failures.silent(self._receiver.manner.patience))
             self.start()
-        self.journal.note(self.status)
+        self._take_stock()
         if self.history.is_due:
             self.history.add(self.status())
 
     def status(self) -> Status:
         report, reader = self._watcher.state.report, self._reader
-        connection, failure, seconds_down = self._link.state()
-        alerts = report.alerts
-        if rule := self._down_rule:
-            down = connection == Connection.DOWN
-            firing = down and seconds_down >= rule.hold
-            alerts = (AlertReport(rule.name, rule.severity, firing, down and not firing), *alerts)
+        standing, failure = self._standing(), self._failure
+        connection = standing.connection
+        if standing.phase == Phase.STALLED:
+            failure = _noted(failures.silent(self._receiver.manner.patience))
         return Status(
             name=self.settings.name,
-            protocol=reader.opener.protocol,
+            protocol=self._receiver.manner.protocol,
             connection=connection,
             failure=failure,
             counters=Counters(
                 reader.decoded_frames,
                 self._scored,
                 self._skipped,
-                reader.received_bytes,
+                self._receiver.received_bytes,
                 reader.decode_errors,
                 self._processing_seconds,
-                self._link.failure_counts,
+                self._life.failure_counts,
             ),
             frame=self._frame,
             frame_timestamp=self._frame_timestamp,
             healthy=self._healthy,
             measures=report.measures if connection == Connection.UP else {},
-            alerts=alerts,
+            alerts=self._stream_alerts + report.alerts,
             baselines=report.baselines,
         )
 
+    def _standing(self) -> Standing:
+        return self._life.standing(time.monotonic(), self._receiver.manner.patience)
+
+    def _take_stock(self) -> None:
+        """Judge how the video arrives, and write down what has changed."""
+        with self._judging:
+            down_since = self._standing().down_since
+            self._judge.weigh(time.monotonic(), Delivery(down_since))
+            self._stream_alerts = self._judge.reports
+        self.journal.note(self.status)
+
+    def _hear(self, now: float, waited: float) -> None:
+        self._life.packet(now)
+        self._waited_seconds += waited
+        self._longest_wait = max(self._longest_wait, waited)
+
     def _run(self) -> None:
-        backoff = Backoff()
         while not self._stop.is_set():
             try:
                 self._connect()
@@ -113,18 +132,19 @@ class Worker:
                 self.journal.crashed(error)
                 failure = InputError(f"internal error ({type(error).__name__})")
             if not self._stop.is_set():
-                self._stop.wait(backoff.delay(failure.reason, self._fail(failure)))
+                self._stop.wait(self._fail(failure))
 
     def _fail(self, error: InputError) -> float:
-        """Publish a failure, and return how long the stream had been up."""
-        seconds_up = self._link.fail(error)
+        """Publish a failure, and return how long to wait before connecting again."""
+        self._failure = _noted(error)
+        delay = self._life.fail(time.monotonic(), self._receiver.manner.patience, error.reason)
         self._watcher.state.interrupt()
-        self.journal.note(self.status)
-        return seconds_up
+        self._take_stock()
+        return delay
 
     def _connect(self) -> None:
         """Read until stopped. A local recording starts again when it ends."""
-        self._link.attempt()
+        self._life.connect(time.monotonic())
         self._reader.decoding = self.settings.plan.decoding
         pace = Pace()
         cpu_before = time.thread_time() - self._processing_seconds
@@ -140,13 +160,14 @@ class Worker:
 
     def _keep_pace(self, pace: Pace, frame: Frame) -> Load:
         reader = self._reader
-        if not reader.opener.is_live:
+        if not self._receiver.manner.is_live:
             early = pace.until_due(time.monotonic(), frame.time)
-            self._link.rest(early)
+            self._life.rest(time.monotonic() + early)
             self._stop.wait(early)
-        elif reader.longest_wait > _SOURCE_PAUSED_SECONDS:
+        elif self._longest_wait > _SOURCE_PAUSED_SECONDS:
             pace.excuse()
-        load = pace.update(time.monotonic(), frame.time, reader.waited_seconds)
+        self._longest_wait = 0.0
+        load = pace.update(time.monotonic(), frame.time, self._waited_seconds)
         reader.decoding = "keyframes" if load == Load.KEYFRAMES else self.settings.plan.decoding
         self.journal.note_load(load)
         return load
@@ -160,10 +181,10 @@ class Worker:
         if due and load == Load.THIN_OUT and self._frame and frame.time < self._frame.time + 1:
             self._skipped += 1
             return False
-        return due or not self._link.is_established
+        return due or not self._life.has_picture
 
     def _score(self, frame: Frame) -> None:
-        now, is_first = time.time(), not self._link.is_established
+        now, is_first = time.time(), not self._life.has_picture
         if is_first and self._frame_timestamp is not None:
             # The time that the stream was away passes for its windows too.
             self._outage += max(now - self._frame_timestamp, 0)
@@ -175,6 +196,10 @@ class Worker:
             self._healthy = Keepsake(shrunk(frame, _KEEPSAKE_WIDTH), now)
         self._frame_timestamp, self._frame = now, frame
         self._scored += 1
-        self._link.establish()
+        self._life.picture(time.monotonic())
         if is_first or report.firing != before.firing:
-            self.journal.note(self.status)
+            self._take_stock()
+
+
+def _noted(error: InputError) -> Failure:
+    return Failure(error.reason, str(error), time.time())

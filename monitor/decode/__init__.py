@@ -1,1 +1,1 @@
-"""From a file or an address to frames. The only reader of video."""
+"""From packets to frames, on a clock that only moves forward."""

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import av
 
-from monitor.decode import failures
-from monitor.decode.source import Decoding
+from monitor.decode.modes import Decoding
+from monitor.sources import failures
 
 _BARREN_KEYFRAMES = 2
 

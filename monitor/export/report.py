@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from monitor.batch.results import Result, Review
 from monitor.export.chart import Chart, chart
-from monitor.export.results import event_words
+from monitor.export.printout import event_words
 from monitor.export.text import figure, printable, timecode
 from monitor.measures.table import Measure
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 Shares = tuple[float, float, float, float]
 """x, y, width and height, as shares of the picture."""
 
+SIDES = ("left", "right", "top", "bottom")
+
 
 class Box(NamedTuple):
     """A rectangle in pixels; `right` and `bottom` lie just outside it."""

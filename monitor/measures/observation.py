@@ -5,14 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from monitor.measures.area import SIDES
 from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
 from monitor.measures.grain import Grain, grain_of
 from monitor.measures.picture import Picture
 from monitor.measures.tile_statistics import MEAN, Floats
 from monitor.measures.tiles import tiles_of
-
-SIDES = ("left", "right", "top", "bottom")
 
 # Less than half, as a tile sees past its own edges.
 _SIDE_SHARE = 0.4

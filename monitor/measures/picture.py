@@ -1,6 +1,7 @@
 """What a measure is given."""
 
 from collections.abc import Callable, Hashable
+from copy import copy
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -28,10 +29,16 @@ class Picture:
         region, self.ignored = area.boxes(luma.shape[1], luma.shape[0])
         self.luma = luma[region.slices]
         self.black, self.white = (0, 255) if full_range else (16, 235)
-        comparable = previous is not None and previous.shape == luma.shape
-        self.previous = previous[region.slices] if previous is not None and comparable else None
+        self._whole_shape, self._region = luma.shape, region
+        self.previous = self._comparable(previous)
         self.pieces = self.cut(self.luma)
         self._shared: dict[Hashable, Any] = {}
+
+    def following(self, previous: Plane | None) -> "Picture":
+        """Return this picture as it comes after another. The passes over it stay shared."""
+        twin = copy(self)
+        twin.previous = self._comparable(previous)
+        return twin
 
     def cut(self, plane: Plane) -> list[Plane]:
         """Return rectangles that together cover all of the region that is not ignored."""
@@ -47,3 +54,15 @@ class Picture:
         if key not in self._shared:
             self._shared[key] = compute(self, *arguments)
         return cast(Result, self._shared[key])
+
+    def compared(self, compute: Callable[["Picture"], Result]) -> Result:
+        """Return `compute(self)`, computed once for this picture and its previous one."""
+        key = (compute, None if self.previous is None else self.previous.ctypes.data)
+        if key not in self._shared:
+            self._shared[key] = compute(self)
+        return cast(Result, self._shared[key])
+
+    def _comparable(self, previous: Plane | None) -> Plane | None:
+        if previous is None or previous.shape != self._whole_shape:
+            return None
+        return previous[self._region.slices]

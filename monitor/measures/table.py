@@ -30,6 +30,7 @@ class Measure:
     """Cost of one 1080p frame on one thread, from `benchmarks.kernels`."""
     source: str = "vqmon"
     arguments: tuple[float, ...] = ()
+    uses_previous: bool = False
 
     def badness(self, value: float) -> float:
         """Return a value turned so that higher is worse."""
@@ -38,6 +39,8 @@ class Measure:
     def load(self) -> "Callable[[Picture], float | None]":
         module, name = self.function.split(".")
         function = getattr(import_module(f"monitor.measures.{module}"), name)
+        if self.uses_previous:
+            return lambda picture: picture.compared(function)
         return lambda picture: picture.shared(function, *self.arguments)
 
 
@@ -55,7 +58,7 @@ MEASURES = {measure.name: measure for measure in (
     Measure("blur", "blur.blur", "Width of the blur in pixels, as a Gaussian's σ", "blurrier", "0.5 to 1.3 when sharp", 2),
     Measure("detail", "blur.detail", "Share of the picture with visible structure", "more to see", "0.4 to 1", 2),
     Measure("brightness", "brightness.brightness", "Mean luma, from black to white", "lighter", "0.2 to 0.7", 0.1),
-    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.3),
+    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.3, uses_previous=True),
     Measure("blockiness", "blockiness.blockiness", "Steps on a grid of 8 pixels over those off it", "blockier", "1 to 1.4", 0.5),
     _markov("markov", "for blur of any kind", "0.5 to 1.5", 4, 3, 0.653),
     _markov("markov_gaussian", "for lens blur", "0.3 to 1.2", 4, 3, 0.869),

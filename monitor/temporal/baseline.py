@@ -9,6 +9,9 @@ from typing import Literal, NamedTuple
 Light = Literal["day", "night"]
 Levels = Mapping[str, float]
 
+SHARP_SIGMA = 1.0
+"""A baseline of blur under this counts as this."""
+
 _LEARNING_SECONDS = 12.0
 _FEWEST_SAMPLES = 3
 _STEP_SECONDS = 0.95

@@ -10,7 +10,7 @@ from monitor.config.settings import Settings
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.decode.frame import Frame
-from monitor.decode.snapshot import Bgr, jpeg
+from monitor.decode.jpeg import Bgr, jpeg
 from monitor.export.prometheus import registry_for
 from monitor.web.access import plain, shows_pictures
 from monitor.web.names import find

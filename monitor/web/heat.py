@@ -3,7 +3,7 @@
 import numpy as np
 
 from monitor.decode.frame import Frame
-from monitor.decode.snapshot import Bgr
+from monitor.decode.jpeg import Bgr
 from monitor.measures.area import Area
 from monitor.measures.blur import read
 from monitor.measures.picture import Picture

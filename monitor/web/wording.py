@@ -3,17 +3,11 @@
 import time
 from typing import NamedTuple
 
+from monitor.alerts.table import is_about_the_picture, words_for
 from monitor.daemon.status import Connection, Status
 
 TONES = ("bad", "warn", "idle", "good")
 """Most urgent first."""
-
-_ADVICE = {
-    "blurry": "The picture is soft. Clean the lens and check the focus; the heat map shows where.",
-    "frozen": "Video arrives, but it is the same picture. Restart the camera or the encoder.",
-    "black": "Video arrives, but it is black. Check the light, the infrared lamp and the source.",
-    "obscured": "The scene has faded away. Look for a cover, dirt, spray or fog.",
-}
 
 
 class State(NamedTuple):
@@ -27,13 +21,13 @@ def state_of(status: Status) -> State:
         return State("bad", "Down", sentence(status.failure.message))
     if not status.up:
         return State("idle", status.connection.capitalize())
-    if firing := [alert.name for alert in status.alerts if alert.firing]:
-        words = ", ".join(name.capitalize() if name in _ADVICE else name for name in firing)
-        advice = (_ADVICE.get(name, f"Your alert {name} is past its limit.") for name in firing)
-        return State("bad", words, " ".join(advice))
+    if firing := [alert for alert in status.alerts if alert.firing]:
+        names = ", ".join(a.name if a.measure else a.name.capitalize() for a in firing)
+        words = (words_for(alert.name, alert.measure) for alert in firing)
+        return State("bad", names, " ".join(f"{w.meaning} {w.advice}" for w in words))
     if pending := [alert.name for alert in status.alerts if alert.pending]:
         return State("warn", f"Perhaps {pending[0]}", "The alert fires if this lasts.")
-    if not status.baselines and any(alert.name in _ADVICE for alert in status.alerts):
+    if not status.baselines and any(is_about_the_picture(a.name, a.measure) for a in status.alerts):
         return State("idle", "Learning", "It is learning what is normal for this stream.")
     return State("good", "Healthy")
 

@@ -9,8 +9,8 @@ import pytest
 from monitor.config.load import load_plan
 from monitor.config.settings import StreamSettings
 from monitor.daemon.store import BaselineStore
-from monitor.decode.source import Source
 from monitor.measures.area import Area
+from monitor.sources.source import Source
 from monitor.temporal.baseline import Learned, Level
 from tests.support.waiting import wait_for
 

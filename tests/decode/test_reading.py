@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 import monitor
-from monitor.decode.folders import expand_folders
 from monitor.decode.luma import luma_of
 from monitor.decode.reader import Reader
-from monitor.decode.source import Source
+from monitor.sources.folder import expand_folders
+from monitor.sources.source import Source
 from monitor.synthetic.encode import encode
 from tests.support import media, needs
 from tests.support.origin import Origin

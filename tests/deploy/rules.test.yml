@@ -25,6 +25,19 @@ tests:
           - {labels: '{alertname="VqmonCustomAlert", alert="mine"}', value: 1}
       - {expr: ALERTS, eval_time: 90s, exp_samples: []}
 
+  - name: a user's own alert is never told in the words of a built-in one of that name
+    interval: 30s
+    input_series:
+      - {series: 'vqmon_alert_firing{stream="a", alert="black", severity="page"}', values: "1"}
+      - {series: 'vqmon_custom_alert_info{stream="a", alert="black", measure="blur"}', values: "1"}
+      - {series: 'vqmon_alert_firing{stream="b", alert="black", severity="page"}', values: "1"}
+    promql_expr_test:
+      - expr: count by (alertname, stream) (ALERTS{alertstate="firing"})
+        eval_time: 0s
+        exp_samples:
+          - {labels: '{alertname="VqmonCustomAlert", stream="a"}', value: 1}
+          - {labels: '{alertname="VqmonPictureBlack", stream="b"}', value: 1}
+
   - name: an alert keeps its severity, and links to any name's page
     interval: 30s
     input_series:

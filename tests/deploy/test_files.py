@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 import yaml
 
-from generate import generated
+from generators.files import generated
 from monitor.config.load import load_settings
 from tests.support import needs
 
@@ -23,7 +23,7 @@ def passes(*command):
 
 def test_generated_files_are_fresh():
     for path, text in generated().items():
-        assert json.loads(path.read_text()) == json.loads(text), "run `make generated`"
+        assert path.read_text() == text, "run `make generated`"
 
 
 def test_prometheus_and_alertmanager():

@@ -6,7 +6,7 @@ from monitor.config.load import load_plan
 from monitor.config.settings import Settings, StreamSettings, WebSettings
 from monitor.config.values import parse_listen
 from monitor.daemon.daemon import Daemon
-from monitor.decode.source import Source
+from monitor.sources.source import Source
 from monitor.web.app import create_app
 from tests.support.waiting import wait_for
 

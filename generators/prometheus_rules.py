@@ -1,0 +1,96 @@
+"""deploy/prometheus/vqmon.rules.yml"""
+
+from typing import Any
+
+import yaml
+
+from monitor.alerts.descriptor import Alert
+from monitor.alerts.table import ALERTS
+
+Rule = dict[str, Any]
+
+_HEADER = """\
+# Written by `make generated`, from generators/prometheus_rules.py.
+# vqmon has already waited out each stream alert's `for`, and its series carry the `severity` label.
+"""
+_STREAM = "{{ $labels.stream }}"
+_INSTANCE = "{{ $labels.instance }}"
+_WALL = f"http://{_INSTANCE}/"
+_STREAM_PAGE = _WALL + 'streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20" }}'
+_USERS_OWN = "ignoring (severity, measure) vqmon_custom_alert_info"
+
+
+def rules_file() -> str:
+    groups = [
+        {"name": "vqmon-streams", "rules": [*map(_built_in, ALERTS.values()), _custom()]},
+        {"name": "vqmon-daemon", "rules": _daemon()},
+    ]
+    return _HEADER + yaml.safe_dump({"groups": groups}, sort_keys=False, width=100)
+
+
+def _built_in(alert: Alert[Any]) -> Rule:
+    return _of_a_stream(
+        f"Vqmon{alert.subject.title()}{alert.name.title()}",
+        f'vqmon_alert_firing{{alert="{alert.name}"}} == 1 unless {_USERS_OWN}',
+        f"{_STREAM} {alert.words.headline}",
+        f"{alert.words.meaning} {alert.words.advice}",
+    )
+
+
+def _custom() -> Rule:
+    unknown = f'vqmon_alert_firing{{alert!~"{"|".join(ALERTS)}"}} == 1'
+    return _of_a_stream(
+        "VqmonCustomAlert",
+        f"{unknown} or (vqmon_alert_firing == 1 and {_USERS_OWN})",
+        _STREAM + ": {{ $labels.alert }}",
+        "A measure is past the limit that your configuration gives it. Look at the picture and "
+        "the scores on the stream's page.",
+    )
+
+
+def _of_a_stream(name: str, expression: str, summary: str, description: str) -> Rule:
+    annotations = {"summary": summary, "description": description, "link": _STREAM_PAGE}
+    return {"alert": name, "expr": expression, "annotations": annotations}
+
+
+def _of_the_daemon(name: str, expression: str, hold: str, severity: str, **words: str) -> Rule:
+    labels = {"severity": severity}
+    return {"alert": name, "expr": expression, "for": hold, "labels": labels, "annotations": words}
+
+
+def _daemon() -> list[Rule]:
+    skipped, scored = (
+        f"sum by (job, instance) (rate(vqmon_frames_{fate}_total[2m]))"
+        for fate in ("skipped", "scored")
+    )
+    return [
+        _of_the_daemon(
+            "VqmonOverloaded",
+            f"{skipped} > 0.05 * {scored}",
+            "5m",
+            "warning",
+            summary=f"vqmon on {_INSTANCE} cannot keep up",
+            description="It is skipping frames to stay near live. Set `decode: keyframes`, give it "
+            "more cores, or add a shard.",
+            link=_WALL,
+        ),
+        _of_the_daemon(
+            "VqmonVanished",
+            'up{job="vqmon"} == 0 or absent(up{job="vqmon"})',
+            "1m",
+            "critical",
+            summary="vqmon{{ with $labels.instance }} on {{ . }}{{ end }} does not answer",
+            description="Its streams are not being watched, and their alerts have gone quiet. "
+            "Check the process, its log, and the scrape configuration.",
+        ),
+        _of_the_daemon(
+            "VqmonReloadFailed",
+            "vqmon_config_last_reload_successful == 0",
+            "1m",
+            "warning",
+            summary=f"vqmon on {_INSTANCE} refused its new configuration",
+            description="The old one still runs, but a restart would fail. Run `vqmon check` on "
+            "the file.",
+            link=_WALL,
+        ),
+    ]

@@ -1,0 +1,56 @@
+"""The picture is soft, all over or on one side."""
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
+from monitor.alerts.rule import Rule
+from monitor.measures.area import SIDES
+from monitor.temporal.baseline import SHARP_SIGMA
+from monitor.temporal.sight import Sight
+
+_ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
+# A side's blur leans to its sharpest tiles, and so reads low.
+_SIDE_SHARE = 0.9
+_SIDE_OVER_WHOLE = 1.6
+
+
+def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
+    rule, slack = alarm.rule, alarm.slack
+    levels, normal = sight.levels, sight.baseline.normal
+    assert rule.ratio is not None
+    relative = {}
+    for name in normal.keys() & {"blur", *SIDES}:
+        usual = max(normal[name], SHARP_SIGMA)
+        limit = usual * rule.ratio * (1 if name == "blur" else _SIDE_SHARE)
+        if alarm.firing or not sight.cuts.excuse(name, usual, limit):
+            relative[name] = limit
+    # No lens resolves every pixel of a very large picture.
+    lines = min(sight.seen.size)
+    absolute = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
+    whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))
+    if whole * slack <= limit:
+        for side, side_limit in relative.items():
+            if levels.get(side, 0) * slack > max(side_limit, _SIDE_OVER_WHOLE * whole):
+                return Finding(True, levels[side], limit)
+    return Finding(whole * slack > limit, levels.get("blur"), limit)
+
+
+ALERT = Alert(
+    Rule("blurry", hold=8, ratio=2.0),
+    subject="picture",
+    test=_test,
+    keys=(
+        Key("ratio", lambda ratio: ratio > 1, "must be more than 1"),
+        Key("above", lambda sigma: sigma > 0, "must be more than 0"),
+    ),
+    needs=("blur",),
+    compares="blur",
+    fires_when=(
+        "`blur` is past a multiple of its baseline, in the whole picture or on one side, "
+        "or past an absolute limit"
+    ),
+    words=Words(
+        "is blurry",
+        "The picture is soft.",
+        "Clean the lens and check the focus. The heat map on the stream's page shows where.",
+    ),
+)

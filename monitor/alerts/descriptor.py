@@ -1,0 +1,69 @@
+"""How a built-in alert describes itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.rule import Rule
+
+Evidence = TypeVar("Evidence")
+Subject = Literal["stream", "picture"]
+
+
+class Finding(NamedTuple):
+    """A test's verdict. `since` is when the fault began, if that was before it was certain."""
+
+    faulty: bool = False
+    value: float | None = None
+    limit: float | None = None
+    since: float | None = None
+
+
+class Others(Protocol):
+    """What a test may ask about the alerts of its subject."""
+
+    def is_faulty(self, name: str) -> bool: ...
+    def is_firing(self, name: str) -> bool: ...
+    def is_on(self, name: str) -> bool: ...
+
+
+class Key(NamedTuple):
+    """A key that an alert takes beside `for` and `severity`. Its default is in the rule."""
+
+    name: Literal["above", "below", "ratio"]
+    accepts: Callable[[float], bool] = lambda value: 0 <= value <= 1
+    demand: str = "is a share; write a number from 0 to 1"
+
+
+class Words(NamedTuple):
+    headline: str
+    """Follows a stream's name: "is blurry"."""
+    meaning: str
+    advice: str
+
+
+@dataclass(frozen=True)
+class Alert(Generic[Evidence]):
+    defaults: Rule
+    subject: Subject
+    """What is judged, and so what the test is given: a `Delivery` or a `Sight`."""
+    test: Callable[[Alarm, Evidence, Others], Finding]
+    words: Words
+    fires_when: str
+    """For the table in docs/alerts.md."""
+    keys: tuple[Key, ...] = ()
+    needs: tuple[str, ...] = ()
+    """The measures that it rests on."""
+    compares: str | None = None
+    """The measure that its limit is a value of."""
+    hides: tuple[str, ...] = ()
+    """Alerts that its fault would raise too."""
+    hidden_by: tuple[str, ...] = ()
+    """The same from the other side, so that a new alert need not change an older one."""
+    calm: float = 3.0
+    """Seconds without the fault after which it clears."""
+
+    @property
+    def name(self) -> str:
+        return self.defaults.name

@@ -1,0 +1,24 @@
+"""No video arrives."""
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Others, Words
+from monitor.alerts.rule import Rule
+from monitor.temporal.delivery import Delivery
+
+
+def _test(alarm: Alarm, delivery: Delivery, others: Others) -> Finding:
+    return Finding(delivery.down_since is not None, since=delivery.down_since)
+
+
+ALERT = Alert(
+    Rule("down", hold=5, severity="critical"),
+    subject="stream",
+    test=_test,
+    calm=0,
+    fires_when="There is no connection, or no video for `timeout`",
+    words=Words(
+        "is down",
+        "No video arrives.",
+        "The stream's page says why. Check the source, its network and its password.",
+    ),
+)

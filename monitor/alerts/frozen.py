@@ -1,0 +1,38 @@
+"""Video arrives, but it is the same picture."""
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Others, Words
+from monitor.alerts.rule import Rule
+from monitor.temporal.sight import Sight
+
+_STILL_SECONDS = 4.0
+_FIRING_TOLERANCE = 1.3
+
+
+def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
+    stillness, seen = sight.stillness, sight.seen
+    tolerance = _FIRING_TOLERANCE if alarm.firing else 1
+    stillness.add(sight.time, seen.grain, keyframe=seen.keyframe, tolerance=tolerance)
+    frozen = (
+        stillness.is_certain
+        and sight.time - stillness.since >= min(_STILL_SECONDS, alarm.rule.hold)
+        # Where stillness is normal, it explains nothing. And defocus can look like it.
+        and others.is_on("frozen")
+        and not others.is_firing("blurry")
+    )
+    return Finding(frozen, since=stillness.since)
+
+
+ALERT = Alert(
+    Rule("frozen", hold=10, severity="critical"),
+    subject="picture",
+    test=_test,
+    needs=("change",),
+    hides=("blurry",),
+    fires_when="The picture is the very same, down to its noise. A clock may go on ticking",
+    words=Words(
+        "is frozen",
+        "Video arrives, but it is the same picture.",
+        "Restart the camera or the encoder. If the stream shows slides, switch this alert off.",
+    ),
+)

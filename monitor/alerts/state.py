@@ -1,0 +1,90 @@
+"""All that is known about one stream's scores."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from monitor.alerts.alarm import Alarm, AlertReport
+from monitor.alerts.judge import Judge
+from monitor.alerts.rule import Rule
+from monitor.measures.observation import Observation
+from monitor.temporal.baseline import Learned
+from monitor.temporal.series import MeasureReport, Series
+from monitor.temporal.sight import Sight
+
+
+class Report(NamedTuple):
+    """A stream's state after one frame. Nothing in it changes afterwards."""
+
+    measures: Mapping[str, MeasureReport]
+    alerts: tuple[AlertReport, ...]
+    baselines: Mapping[str, float]
+    looks_normal: bool = False
+
+    @property
+    def firing(self) -> list[str]:
+        return [alert.name for alert in self.alerts if alert.firing]
+
+
+class StreamState:
+    def __init__(
+        self,
+        measures: Iterable[str],
+        windows: tuple[float, ...],
+        rules: tuple[Rule, ...],
+        learned: Learned,
+    ) -> None:
+        self._series = {name: Series(windows) for name in measures}
+        self._rules = rules
+        self._alarms = [Alarm(rule) for rule in rules if rule.measure]
+        self._sight = Sight(learned)
+        self._judge = Judge[Sight]("picture", rules)
+        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
+        self.report = Report({}, (*self._judge.reports, *own), {})
+
+    @property
+    def learned(self) -> Learned:
+        return self._sight.baseline.learned
+
+    def add(
+        self, time: float, scores: Mapping[str, float | None], seen: Observation | None
+    ) -> Report:
+        measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
+        own = [_compare(alarm, time, measures[alarm.rule.measure or ""]) for alarm in self._alarms]
+        sight, judge = self._sight, self._judge
+        normal = not any(alarm.active for alarm in self._alarms)
+        if seen:
+            sight.add(time, seen)
+            judge.weigh(time, sight)
+            if normal and judge.is_quiet:
+                sight.learn()
+            normal = normal and judge.is_quiet and sight.is_near_normal
+        self.report = Report(measures, (*judge.reports, *own), sight.baseline.normal, normal)
+        return self.report
+
+    def forget_baseline(self) -> None:
+        """Learn afresh. The alerts that rested on the old baseline end with it."""
+        self._sight = Sight(Learned())
+        self._judge = Judge("picture", self._rules)
+        own = (alert for alert in self.report.alerts if alert.measure)
+        self.report = self.report._replace(alerts=(*self._judge.reports, *own), baselines={})
+
+    def interrupt(self) -> None:
+        """Note that the stream was lost for a while."""
+        self._sight.stillness.interrupt()
+        self._judge.interrupt()
+        for alarm in self._alarms:
+            alarm.interrupt()
+
+
+def _compare(alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:
+    """Judge an alert of the user's own."""
+    rule, value = alarm.rule, measure.score
+    if rule.window is not None:
+        stats = measure.windows.get(rule.window)
+        value = stats.mean if stats else None
+    limit = rule.clear if alarm.firing and rule.clear is not None else rule.limit
+    if value is None or limit is None:
+        alarm.interrupt()
+    else:
+        alarm.update(time, value > limit if rule.above is not None else value < limit)
+    return alarm.report(value, rule.limit)

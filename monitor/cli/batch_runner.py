@@ -1,0 +1,118 @@
+"""Carrying out `vqmon score`: results in the right order, complaints, and the exit status."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from monitor.batch.gates import Gate
+from monitor.batch.job import Request
+from monitor.batch.local import LocalRun, usable_cores
+from monitor.batch.results import Result, Review
+from monitor.batch.review import review
+from monitor.cli.console import Exit, need_extra, say
+from monitor.cli.progress import progress_bar
+from monitor.export.printout import FrameWriter, event_words, print_results, result_record
+from monitor.export.records import Format, RecordWriter
+from monitor.sources.folder import expand_folders
+
+if TYPE_CHECKING:
+    from monitor.batch.cluster import ClusterRun
+
+
+@dataclass(frozen=True)
+class Output:
+    layout: Format
+    per_frame: bool
+    events: bool
+    report: Path | None
+    gates: Sequence[Gate]
+    fail_on_alert: bool
+
+
+class Scoring:
+    def __init__(self, request: Request, output: Output) -> None:
+        self._request = request
+        self._output = output
+        self._frames = FrameWriter(sys.stdout, output.layout) if output.per_frame else None
+        self._reviews: dict[int, Review] = {}
+        self._status = Exit.FINE
+
+    def run(self, inputs: Sequence[str], cores: int | None, scheduler: str | None) -> Exit:
+        locations = expand_folders(inputs)
+        for location in locations:
+            self._request.check(location)
+        run = self._start(locations, cores, scheduler)
+        bar = progress_bar("Scoring", len(locations), lambda: len(self._reviews) + run.progress)
+        rows_on_screen = self._frames and sys.stdout.isatty()
+        try:
+            with nullcontext() if rows_on_screen else bar, closing(run.outcomes()) as outcomes:
+                for index, outcome in outcomes:
+                    self._reviews[index] = outcome
+                    self._tell(self._shown(outcome))
+        except KeyboardInterrupt:
+            self._status = Exit.INTERRUPTED
+        self._finish([self._reviews[index] for index in sorted(self._reviews)])
+        return self._status
+
+    def _start(
+        self, locations: list[str], cores: int | None, scheduler: str | None
+    ) -> "LocalRun[Review] | ClusterRun":
+        illustrated = self._output.report is not None
+        on_row = self._frames.write if self._frames else None
+        if scheduler is None:
+            work = partial(review, illustrated=illustrated, on_row=on_row)
+            cores = cores or usable_cores()
+            return LocalRun(locations, self._request, work, cores=cores, one_at_a_time=bool(on_row))
+        need_extra("cluster", "distributed")
+        from monitor.batch.cluster import ClusterRun
+
+        run = ClusterRun(
+            scheduler, locations, self._request, illustrated=illustrated, on_row=on_row
+        )
+        if not run.has_workers:
+            say("the scheduler has no workers yet; waiting for one")
+        return run
+
+    def _shown(self, outcome: Review) -> Result:
+        """A report replays the alerts, whether or not their events are to be printed."""
+        return outcome.result if self._output.events else replace(outcome.result, events=None)
+
+    def _tell(self, result: Result) -> None:
+        output = self._output
+        if output.layout == Format.JSONL and not self._frames:
+            RecordWriter(sys.stdout, output.layout).write(result_record(result, output.layout))
+        if result.error:
+            kept = f"; the scores cover the {result.frames} frames before" if result.frames else ""
+            self._complain(result, f"{result.error}{kept}", Exit.UNREADABLE)
+        for gate in output.gates if result.frames else ():
+            if complaint := gate.complaint(result):
+                self._complain(result, complaint, Exit.GATE_FAILED)
+        # Rows of frames have no place for events.
+        if output.fail_on_alert or self._frames:
+            status = Exit.GATE_FAILED if output.fail_on_alert else Exit.FINE
+            for event in result.events or ():
+                self._complain(result, event_words(event), status)
+
+    def _complain(self, result: Result, message: str, status: Exit) -> None:
+        say(f"{result.source}: {message}")
+        self._status = max(self._status, status)
+
+    def _finish(self, reviews: list[Review]) -> None:
+        layout, results = self._output.layout, list(map(self._shown, reviews))
+        if self._frames:
+            if self._status != Exit.INTERRUPTED:
+                self._frames.close()
+        elif layout == Format.TABLE:
+            print_results(sys.stdout, results)
+        elif layout != Format.JSONL:
+            with closing(RecordWriter(sys.stdout, layout)) as writer:
+                for result in results:
+                    writer.write(result_record(result, layout))
+        if self._output.report and reviews:
+            from monitor.export.report import write_report
+
+            write_report(self._output.report, reviews, self._request.measures)

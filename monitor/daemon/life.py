@@ -1,0 +1,85 @@
+"""A stream's life, as a state machine. Time is an argument, and nothing here waits or connects.
+
+connecting --packet--> waiting for a keyframe --picture--> up
+any of these --silence--> stalled --packet--> as before
+any --failure--> waiting to retry --connect--> connecting
+"""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import NamedTuple
+
+from monitor.daemon.backoff import Backoff
+from monitor.daemon.status import Connection
+from monitor.errors import Reason
+
+_GRACE_SECONDS = 1.0
+
+
+class Phase(Enum):
+    CONNECTING = auto()
+    AWAITING_KEYFRAME = auto()
+    UP = auto()
+    STALLED = auto()
+    AWAITING_RETRY = auto()
+
+
+class Standing(NamedTuple):
+    phase: Phase
+    down_since: float | None
+    """A stream that has failed is down until its next picture, whatever it tries meanwhile."""
+
+    @property
+    def connection(self) -> Connection:
+        if self.down_since is not None:
+            return Connection.DOWN
+        if self.phase == Phase.UP:
+            return Connection.UP
+        return Connection.CONNECTING if self.phase == Phase.CONNECTING else Connection.WAITING
+
+
+class Life:
+    """One thread tells it what happens, and any may ask where it stands."""
+
+    def __init__(self, now: float) -> None:
+        self.failure_counts: Mapping[Reason, int] = dict.fromkeys(Reason, 0)
+        self._standing = Standing(Phase.CONNECTING, None)
+        self._heard_at = self._up_at = now
+        self._backoff = Backoff()
+
+    @property
+    def has_picture(self) -> bool:
+        """Whether this connection has given one."""
+        return self._standing.phase == Phase.UP
+
+    def standing(self, now: float, patience: float) -> Standing:
+        """A stall is told by the clock alone, as the stream's thread may be stuck in a lookup."""
+        standing, overdue_at = self._standing, self._heard_at + patience + _GRACE_SECONDS
+        if standing.down_since is None and now > overdue_at:
+            return Standing(Phase.STALLED, overdue_at)
+        return standing
+
+    def connect(self, now: float) -> None:
+        self._heard_at = now
+        self._standing = self._standing._replace(phase=Phase.CONNECTING)
+
+    def packet(self, now: float) -> None:
+        self._heard_at = now
+        if self._standing.phase == Phase.CONNECTING:
+            self._standing = self._standing._replace(phase=Phase.AWAITING_KEYFRAME)
+
+    def picture(self, now: float) -> None:
+        if not self.has_picture:
+            self._up_at, self._standing = now, Standing(Phase.UP, None)
+
+    def rest(self, until: float) -> None:
+        """Expect no packet for a while, as a recording waits for its next frame's time."""
+        self._heard_at = max(self._heard_at, until)
+
+    def fail(self, now: float, patience: float, reason: Reason) -> float:
+        """Count a failure, and return how long to wait before connecting again."""
+        seconds_up = now - self._up_at if self.has_picture else 0.0
+        down_since = self.standing(now, patience).down_since
+        self.failure_counts = {**self.failure_counts, reason: self.failure_counts[reason] + 1}
+        self._standing = Standing(Phase.AWAITING_RETRY, now if down_since is None else down_since)
+        return self._backoff.delay(reason, seconds_up)

@@ -1,0 +1,5 @@
+"""How much of a stream is decoded."""
+
+from typing import Literal
+
+Decoding = Literal["all", "reference", "keyframes"]

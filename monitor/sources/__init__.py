@@ -1,0 +1,1 @@
+"""From a path or an address to packets. One module a kind of source, and their table."""

@@ -1,0 +1,84 @@
+"""Stream addresses, which often carry passwords and tokens."""
+
+import re
+from urllib.parse import quote, unquote, urlsplit
+
+from monitor.errors import InputError, Reason, UsageError, suggestion
+from monitor.sources.table import SCHEMES
+
+_URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
+# Path parts such as `user=admin&password=x`, and long runs of letters and digits.
+_LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
+_PLAIN = "!$&'()*,;=^"
+_LONGEST_LOGIN = 127
+_HOW_TO_WRITE = (
+    "write @ # / ? % in a password as %40 %23 %2F %3F %25, "
+    "or give `username` and `password` their own keys in a configuration"
+)
+
+
+def is_url(location: str) -> bool:
+    return _URL.match(location) is not None
+
+
+def check_url(url: str) -> None:
+    """Refuse a URL that cannot be opened, or whose password would be taken for its host."""
+    scheme, rest = url.split("://", 1)
+    if scheme.lower() not in SCHEMES:
+        raise UsageError(f"cannot read {scheme}:// addresses; {suggestion(scheme, SCHEMES)}")
+    if re.search(r"[\x00-\x1f]", url):
+        raise UsageError("the URL holds a line break or a control character; remove it")
+    authority = re.split(r"[/?#]", rest)[0]
+    stray_at = "@" in rest[len(authority) :]
+    if stray_at and ("@" in authority or (":" in authority and scheme.lower().startswith("rt"))):
+        raise UsageError(f"cannot tell where the URL's password ends; {_HOW_TO_WRITE}")
+    try:
+        parts = urlsplit(url)
+        valid = bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid:
+        cure = _HOW_TO_WRITE if "@" in rest else "write it like rtsp://camera.example:554/stream"
+        raise UsageError(f"the URL has no valid host and port; {cure}")
+
+
+def public_address(location: str) -> str:
+    """Return a location without credentials, query or anything in its path that may be a key."""
+    match = _URL.match(location)
+    if match is None:
+        return location
+    scheme, rest = match[1].lower(), match[2]
+    before, _, after = rest.rpartition("@")
+    if ":" in before or "/" not in before:
+        # An @ inside a query leaves no part that is sure to be public.
+        rest = "***" if "?" in before else after
+    host, *path = re.split(r"[?#]", rest)[0].split("/")
+    path = ["***" if _LOOKS_SECRET.search(part) else part for part in path]
+    if scheme.startswith("rtmp") and len(path) > 1:
+        path[-1] = "***"
+    return f"{scheme}://{'/'.join([host, *path])}"
+
+
+def split_credentials(url: str) -> tuple[str, str | None, str | None]:
+    """Return the URL without its credentials, then the user name and the password."""
+    parts = urlsplit(url)
+    bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+    username, password = (
+        None if text is None else unquote(text) for text in (parts.username, parts.password)
+    )
+    return bare, username, password
+
+
+def join_credentials(bare_url: str, username: str, password: str) -> str:
+    """Write them as FFmpeg reads them: it decodes RTSP's, but not RTMP's."""
+    scheme, rest = bare_url.split("://", 1)
+    login = f"{username}:{password}"
+    if scheme.lower().startswith("rtsp"):
+        login = f"{quote(username, safe=_PLAIN)}:{quote(password, safe=_PLAIN)}"
+    if len(login.encode()) > _LONGEST_LOGIN or re.search(r"[/?#]", login):
+        raise InputError(
+            f"FFmpeg cannot send this password; keep it and the user name within {_LONGEST_LOGIN} "
+            "characters, and for RTMP without / ? #",
+            Reason.AUTH,
+        )
+    return f"{scheme}://{login}@{rest}"

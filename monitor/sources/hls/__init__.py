@@ -1,0 +1,1 @@
+"""HLS: what a playlist says, and following it."""

@@ -1,0 +1,26 @@
+"""RTSP, which FFmpeg speaks."""
+
+from collections.abc import Generator
+
+from monitor.sources.connector import Connector, Part
+from monitor.sources.tls import tls_options
+
+# FFmpeg counts it in microseconds, in 32 bits.
+_LONGEST_SOCKET_WAIT = 2000
+
+
+class Rtsp(Connector):
+    def parts(self) -> Generator[Part]:
+        source = self._source
+        options = {
+            "rtsp_transport": source.transport,
+            # It never expires while control packets flow.
+            "timeout": str(round(min(source.timeout, _LONGEST_SOCKET_WAIT) * 1e6)),
+            "allowed_media_types": "video",
+            # The session's description names the codec, so nothing needs to be read ahead.
+            "probesize": "32",
+            "fpsprobesize": "0",
+            # A keyframe comes as one burst, which the default UDP buffer cannot hold.
+            "buffer_size": str(4 << 20),
+        }
+        yield Part(source.url_with_login, options | tls_options(source), has_small_reads=True)

@@ -1,0 +1,44 @@
+"""Where frames come from, and how to get in."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from monitor.sources.address import is_url, join_credentials, split_credentials
+
+Rendition = Literal["highest", "lowest"] | int
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's path or a stream's URL, with the options for opening it."""
+
+    location: str = field(repr=False)
+    username: str | None = field(default=None, repr=False)
+    password: str | None = field(default=None, repr=False)
+    headers: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    transport: Literal["tcp", "udp"] = "tcp"
+    rendition: Rendition = "highest"
+    timeout: float = 10.0
+    ca_file: str | None = None
+    verify_tls: bool = True
+
+    @property
+    def scheme(self) -> str:
+        return self.location.split("://")[0].lower() if is_url(self.location) else "file"
+
+    @property
+    def bare_url(self) -> str:
+        return split_credentials(self.location)[0]
+
+    @property
+    def credentials(self) -> tuple[str, str] | None:
+        """The user name and password; their own keys win over those in the URL."""
+        _, username, password = split_credentials(self.location)
+        username = self.username or username
+        return None if username is None else (username, self.password or password or "")
+
+    @property
+    def url_with_login(self) -> str:
+        """The URL as FFmpeg wants it."""
+        login = self.credentials
+        return join_credentials(self.bare_url, *login) if login else self.bare_url

@@ -1,0 +1,65 @@
+"""What a container says about its video track, and how far that can be trusted."""
+
+import av
+from av.container import InputContainer
+from av.stream import Discard, Disposition
+
+from monitor.errors import InputError, Reason
+from monitor.sources import failures
+
+# FFmpeg can draw any text file as terminal art.
+_TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
+_PLAUSIBLE_RATES = (0.1, 500)
+
+
+def choose_track(container: InputContainer) -> av.VideoStream:
+    """Return the largest video track, and tell FFmpeg to drop the other video tracks."""
+    tracks = [
+        track
+        for track in container.streams.video
+        if not track.disposition & Disposition.attached_pic
+    ]
+    if not tracks or container.format.name in _TEXT_FORMATS:
+        raise failures.no_video()
+    readable = [track for track in tracks if track.codec_context is not None]
+    if not readable:
+        raise InputError("there is no decoder for its video codec", Reason.NO_VIDEO)
+    chosen = max(readable, key=lambda track: track.width * track.height)
+    if chosen.width * chosen.height > failures.MAX_PIXELS:
+        raise failures.too_large()
+    for track in tracks:
+        if track is not chosen:
+            track.discard = Discard.all
+    return chosen
+
+
+def is_broadcast(container: InputContainer) -> bool:
+    """Tell whether the format's timestamps may start again, as those of MPEG-TS do."""
+    return av.format.Flags.ts_discont in av.format.Flags(container.format.flags)
+
+
+def declared_interval(track: av.VideoStream) -> float | None:
+    low, high = _PLAUSIBLE_RATES
+    for rate in (track.codec_context.framerate, track.average_rate):
+        if rate and low <= rate <= high:
+            return float(1 / rate)
+    return None
+
+
+def check_complete(
+    container: InputContainer, track: av.VideoStream, reached: float, packets: int
+) -> None:
+    """Raise if a file holds less than its header promises."""
+    # A playlist's durations are only hints, and its timestamps may start again.
+    if is_broadcast(container):
+        return
+    if not container.duration or not reached or 0 < track.frames <= packets:
+        return
+    declared = container.duration / av.time_base
+    # Matroska counts its duration from zero, and the others from the first timestamp.
+    if "matroska" not in container.format.name:
+        reached -= (container.start_time or 0) / av.time_base
+    if reached < declared - (0.1 if track.frames else 0.5):
+        raise InputError(
+            f"the file is truncated: it ends at {reached:.1f} s of {declared:.1f} s", Reason.ENDED
+        )
