@@ -30,6 +30,8 @@ bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.opinion
 	$(BIN)/python -m benchmarks.blur
 	$(BIN)/python -m benchmarks.detection 1
+	$(BIN)/python -m benchmarks.view_stories 1
+	$(BIN)/python -m benchmarks.days
 
 soak: .venv/.developing
 	$(BIN)/python -m benchmarks.soak

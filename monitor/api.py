@@ -10,7 +10,7 @@ from monitor.batch.job import Job, Request
 from monitor.batch.local import usable_cores
 from monitor.batch.results import FrameScores, Result
 from monitor.config.values import parse_fps, parse_markov, parse_span
-from monitor.decode.luma import rgb_to_luma
+from monitor.decode.luma import rgb_to_chroma, rgb_to_luma
 from monitor.errors import InputError, UsageError
 from monitor.measures.picture import Picture
 from monitor.measures.table import SCORE_DEFAULTS, known_name, select
@@ -26,12 +26,17 @@ def measure(
     pixels = np.asarray(picture)
     if pixels.dtype != np.uint8:
         raise UsageError(f"the picture must be uint8, not {pixels.dtype}; scale it to 0..255")
+    rgb = pixels if pixels.ndim == 3 and pixels.shape[2] in (3, 4) else None
     if pixels.ndim == 3 and pixels.shape[2] in (1, 3, 4):
         pixels = pixels[..., 0] if pixels.shape[2] == 1 else rgb_to_luma(pixels)
     if pixels.ndim != 2:
         raise UsageError(f"the picture must be height x width, or that x 3, not {pixels.shape}")
     chosen = select([known_name(name)], parse_markov(markov) if markov else None)[0]
-    return chosen.load()(Picture(np.ascontiguousarray(pixels)))
+    return chosen.load()(
+        Picture(
+            np.ascontiguousarray(pixels), chroma=lambda: None if rgb is None else rgb_to_chroma(rgb)
+        )
+    )
 
 
 def score(

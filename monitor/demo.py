@@ -1,9 +1,10 @@
-"""The real daemon, on three generated cameras, one of which loses focus."""
+"""The real daemon, on four generated cameras: one loses focus, and one is knocked aside."""
 
 import math
 import socket
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,31 +26,37 @@ from monitor.synthetic.live import Camera, LiveHls
 
 _WIDTH, _HEIGHT, _SWAY = 640, 360, 24
 _CYCLE_SECONDS = 60
-_SIGMA = 5.0
+_SIGMA, _KNOCK = 5.0, 130
 _LINE_SECONDS = 2
 
 
 def run(seconds: float, listener: socket.socket) -> None:
-    fault = min(15, seconds // 3)
+    fault = min(16, seconds // 3)
     repair = max(fault + 14, min(seconds * 0.8, 45))
 
     def lens(time: float) -> float:
         turns = [fault, fault + 1, repair, repair + 1]
         return float(np.interp(time % _CYCLE_SECONDS, turns, [0, _SIGMA, _SIGMA, 0]))
 
+    def knock(time: float) -> int:
+        return _KNOCK * (fault <= time % _CYCLE_SECONDS < repair)
+
     cameras = {
         "lobby": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 1), 1.5, lens),
         "garden": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 2, scenes.MOSS), 1.5),
         "yard-at-night": _camera(_night(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 3)), 5),
+        "gate": _fixed_camera(scenes.dead_leaves(_WIDTH + _KNOCK, _HEIGHT, 4), knock),
     }
     address = service.address_of(listener)
-    print(f"Three generated cameras, as live HLS. After {fault:g} s, lobby loses focus.")
+    print(f"Four generated cameras, as live HLS, for {seconds:g} s.")
+    print(f"After {fault:g} s, lobby loses focus and gate is knocked aside.")
     print(f"Pictures: http://{address}/\nMetrics:  http://{address}/metrics\n", flush=True)
     plan = load_plan(None)
     # The kernels are compiled first, or the story would begin without its audience.
     Scorer(plan.measures)
     with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:
-        streams = tuple(StreamSettings(name, Source(hls.url(name)), plan) for name in cameras)
+        plans = dict.fromkeys(cameras, plan) | {"gate": replace(plan, view="fixed")}
+        streams = tuple(StreamSettings(n, Source(hls.url(n)), plans[n]) for n in cameras)
         settings = Settings(streams, address, Path(state_dir), WebSettings(public_pictures=True))
         daemon = Daemon(settings, lambda: settings)
         with Live(auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()) as live:
@@ -72,6 +79,16 @@ def _camera(
         left = round(_SWAY * (1 + math.sin(time / 2)))
         view = faults.gaussian_blur(scene[:, left : left + _WIDTH], lens(time))
         return faults.stamp_clock(faults.expose(view, noise, rng), time)
+
+    return picture
+
+
+def _fixed_camera(scene: scenes.Image, aim: Callable[[float], int]) -> Camera:
+    rng = np.random.default_rng(1)
+
+    def picture(time: float) -> Pixels:
+        view = scene[:, aim(time) : aim(time) + _WIDTH]
+        return faults.stamp_clock(faults.expose(view, 2.5, rng), time)
 
     return picture
 

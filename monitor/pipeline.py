@@ -11,12 +11,14 @@ from monitor.measures.area import Area
 from monitor.measures.observation import Observation, observe
 from monitor.measures.picture import Picture, Plane
 from monitor.measures.table import Measure
-from monitor.temporal.baseline import Learned
+from monitor.temporal.learned import Learned
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
 
 Scores = dict[str, float | None]
+
+_LOOKS_A_SECOND = 1.0
 
 
 class Framer:
@@ -33,7 +35,11 @@ class Framer:
             picture = shared.following(self._previous)
         else:
             picture = Picture(
-                luma, full_range=frame.full_range, area=self._area, previous=self._previous
+                luma,
+                full_range=frame.full_range,
+                area=self._area,
+                previous=self._previous,
+                chroma=frame.chroma,
             )
         self._previous = luma
         return picture
@@ -60,16 +66,26 @@ class Watcher:
     def __init__(self, plan: "Plan", learned: Learned) -> None:
         self.sampler = Sampler(plan.fps)
         names = [measure.name for measure in plan.measures]
-        self.state = StreamState(names, plan.windows, plan.rules, learned)
+        self.state = StreamState(names, plan.windows, plan.rules, learned, plan.view)
         self.framer = Framer(plan.area)
+        self._looks = Sampler(_LOOKS_A_SECOND)
         self._scorer = Scorer(plan.measures)
-        self._observes = any(is_about_the_picture(rule.name, rule.measure) for rule in plan.rules)
+        self.observes = any(measure.needs_history for measure in plan.measures) or any(
+            is_about_the_picture(rule.name, rule.measure) for rule in plan.rules
+        )
 
-    def add(self, frame: Frame, outage: float = 0.0) -> Report:
+    def add(self, frame: Frame, clock: float, outage: float = 0.0) -> Report:
         """Score a frame. `outage` is all the time so far that the frames' clock did not see."""
-        return self.state.add(frame.time + outage, *self.measure(frame, self.framer.picture(frame)))
+        measured = self.measure(frame, self.framer.picture(frame), self.is_look_due(frame))
+        return self.state.add(frame.time + outage, *measured, clock)
 
-    def measure(self, frame: Frame, picture: Picture) -> Measured:
+    def is_look_due(self, frame: Frame) -> bool:
+        """A view changes slowly, so only some frames are compared with it."""
+        return self._looks.is_due(frame.time)
+
+    def measure(self, frame: Frame, picture: Picture, closely: bool) -> Measured:
         """Do the costly half of `add`. It changes no state, so any thread may."""
-        seen = observe(picture, keyframe=frame.is_keyframe) if self._observes else None
+        if not self.observes:
+            return Measured(self._scorer(picture), None)
+        seen = observe(picture, keyframe=frame.is_keyframe, closely=closely)
         return Measured(self._scorer(picture), seen)

@@ -19,7 +19,7 @@ from tests.support.command import Daemon
 ROOT = Path(__file__).parents[1]
 FLAGS = {
     "score": "-m --measure --markov --fps --keyframes --duration --per-frame --format --alerts "
-    "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler",
+    "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler --timelapse",
     "watch": "--config --listen --state-dir --shard",
     "check": "--connect",
     "measures": "",
@@ -29,7 +29,7 @@ FLAGS = {
 KEYS = {
     schema.Root: "listen state_dir defaults streams web",
     schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
-    "rendition timeout decode fps measures markov windows region ignore alerts",
+    "rendition timeout decode fps measures markov windows region ignore alerts view",
     schema.Alert: "for severity measure window above below clear ratio",
     schema.Web: "basic_auth admin public_pictures",
 }
@@ -69,10 +69,11 @@ def test_keys():
 def test_names():
     measures = (
         "blur detail brightness change blockiness markov markov_gaussian markov_jpeg2000 "
-        "markov_h264 markov_custom bm mmd mmd_iterative mmd_svm rfsv rfsv_fast reblur"
+        "markov_h264 markov_custom bm mmd mmd_iterative mmd_svm rfsv rfsv_fast reblur "
+        "burnt tint covered shift"
     )
     pinned(MEASURES, measures, "measures.md")
-    pinned(BUILT_IN, "down blurry frozen black obscured", "alerts.md")
+    pinned(BUILT_IN, "down blurry frozen black obscured moved tinted overexposed", "alerts.md")
     pinned(Reason, "refused timeout auth not_found no_video ended other", "troubleshooting.md")
 
 
@@ -84,7 +85,11 @@ def test_python(sharp_clip):
     assert list(inspect.signature(monitor.measure).parameters) == ["picture", "name", "markov"]
     result = monitor.score(sharp_clip)
     for instance, released in (
-        (result, "source codec width height frames duration decode_errors error measures events"),
+        (
+            result,
+            "source codec width height frames duration decode_errors error measures events "
+            "times_from",
+        ),
         (result.measures["blur"], "count mean min p05 p95 max"),
         (next(monitor.frame_scores(sharp_clip)), "source frame time measures"),
         (
@@ -99,7 +104,7 @@ def test_series_and_routes(tmp_path, sharp_clip, start):
     settings = {"streams": [{"name": "a", "url": str(sharp_clip)}], "web": {"admin": True}}
     daemon = start(Daemon(tmp_path, settings))
     scrape = daemon.wait(lambda scrape: scrape.value("vqmon_blur_baseline"))
-    measures = r"_(blur|markov|detail|brightness|change)_"
+    measures = r"_(blur|markov|detail|brightness|change|burnt|tint)_"
     names = {re.sub(measures, "_<measure>_", s.name) for s in scrape.samples if "vqmon" in s.name}
     released = SERIES.split() + [f"<measure>_{name}" for name in STATISTICS.split()]
     pinned(names, " ".join(f"vqmon_{name}" for name in released), "series.md")

@@ -39,12 +39,37 @@ groups:
     expr: vqmon_alert_firing{alert="obscured"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
     annotations:
       summary: '{{ $labels.stream }} is obscured'
-      description: The scene has faded away. Look for a cover, dirt, spray or fog.
+      description: The scene has faded away, or much of it is hidden. Look for a cover, dirt, a web, drops,
+        mist or fog.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureMoved
+    expr: vqmon_alert_firing{alert="moved"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} has moved'
+      description: The camera no longer shows what it did. Put it back, or accept the new view on the
+        stream's page. After a day it is accepted.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureTinted
+    expr: vqmon_alert_firing{alert="tinted"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is tinted'
+      description: 'The picture has a strong false colour. Pink is a stuck infrared filter: switch the
+        camera to night and back. For another colour, check its cables and white balance.'
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureOverexposed
+    expr: vqmon_alert_firing{alert="overexposed"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    annotations:
+      summary: '{{ $labels.stream }} is overexposed'
+      description: Much of the scene is burnt white. Check the camera's exposure and iris, or shade it
+        from the light.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
   - alert: VqmonCustomAlert
-    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured"} == 1 or (vqmon_alert_firing ==
-      1 and ignoring (severity, measure) vqmon_custom_alert_info)
+    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed"} == 1
+      or (vqmon_alert_firing == 1 and ignoring (severity, measure) vqmon_custom_alert_info)
     annotations:
       summary: '{{ $labels.stream }}: {{ $labels.alert }}'
       description: A measure is past the limit that your configuration gives it. Look at the picture and

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from monitor.alerts.rule import Rule
 
 _ROUNDING = 1e-6
+_SPARSE = 10.0
+_LONGEST_CALM, _LONGEST_SPARSE_CALM = 10, 1200.0
 _HYSTERESIS = 1.15
 
 
@@ -17,21 +19,36 @@ class AlertReport(NamedTuple):
     threshold: float | None = None
     measure: str | None = None
     """Only an alert of the user's own has one."""
+    began_at: float = 0.0
+    ended_at: float = 0.0
+    """When the fault itself was first seen, and first seen to be gone, on its subject's clock."""
+    held: float = 0.0
+    """While it is pending: the seconds with the fault, less those without."""
 
 
 class Alarm:
-    """Fires when a fault has lasted the rule's time, and clears `calm` seconds after it ends."""
+    """Fires when a fault has held for the rule's time, and clears `calm` seconds after it ends.
 
-    def __init__(self, rule: Rule, calm: float = 0.0) -> None:
+    Time with the fault counts for it, and time without counts against it, so one that holds most
+    of the time fires. However far apart the verdicts are, it takes `fewest` of them. With a
+    `fewest` of 1, as for a user's own alert, a fault must last without a break.
+    """
+
+    def __init__(self, rule: Rule, calm: float = 0.0, fewest: int = 1) -> None:
         self.rule = rule
         self.firing = False
+        self.began_at = self.ended_at = 0.0
         self._calm = calm
-        self._turned_at: float | None = None
+        self._fewest = fewest
+        self._last: tuple[float, bool] | None = None
+        self._held: float | None = None
+        self._verdicts = 0
+        self._absent = self._longest_absence = 0.0
 
     @property
     def active(self) -> bool:
         """Whether it is pending or firing."""
-        return self.firing or self._turned_at is not None
+        return self.firing or self._held is not None
 
     @property
     def slack(self) -> float:
@@ -40,21 +57,62 @@ class Alarm:
 
     def update(self, time: float, faulty: bool, since: float | None = None) -> None:
         """Take a verdict. `since` is when the fault began, if that was before it was certain."""
-        if faulty == self.firing:
-            self._turned_at = None
-            return
-        if self._turned_at is None:
-            self._turned_at = since if faulty and since is not None else time
-        if time - self._turned_at + _ROUNDING >= (self._calm if self.firing else self.rule.hold):
-            self.firing = faulty
-            self._turned_at = None
+        then, was_faulty = self._last or (time, faulty)
+        self._last = time, faulty
+        step = time - then
+        is_sparse = self._fewest > 1 and step * (self._fewest - 1) > max(self.rule.hold, _SPARSE)
+        if faulty:
+            self._longest_absence = max(
+                self._longest_absence, self._absent + step * (not was_faulty)
+            )
+            self._absent = 0.0
+            self._count_for(time, step if was_faulty else 0.0, since, is_sparse=is_sparse)
+        elif self.active:
+            if was_faulty:
+                self.ended_at, self._verdicts = time, 0 if self.firing else self._verdicts
+            self._absent += 0.0 if was_faulty else step
+            self._count_against(step, is_sparse=is_sparse)
 
     def interrupt(self) -> None:
         """Start counting again: time in which nothing was seen is no evidence."""
-        self._turned_at = None
+        self._last = self._held = None
+        self._absent, self._verdicts = 0.0, 0
+
+    def _count_for(self, time: float, step: float, since: float | None, *, is_sparse: bool) -> None:
+        if self.firing:
+            return
+        if self._held is None:
+            self.began_at = time if since is None else since
+            self._held, self._verdicts, self._longest_absence = time - self.began_at, 0, 0.0
+        else:
+            self._held += step
+        self._verdicts += 1
+        has_enough = not is_sparse or self._verdicts >= self._fewest
+        is_first = self._verdicts == 1 and self._fewest > 1
+        if not self.rule.hold or (
+            self._held + _ROUNDING >= self.rule.hold and has_enough and not is_first
+        ):
+            self.firing, self._held = True, None
+
+    def _count_against(self, step: float, *, is_sparse: bool) -> None:
+        if self._held is not None:
+            self._held, self._verdicts = self._held - step, self._verdicts - 1
+            if self._fewest == 1 or self._held <= 0 or self._verdicts <= 0:
+                self._held, self._absent = None, 0.0
+            return
+        self._verdicts += 1
+        # A fault that comes and goes must stay away for longer than it has done before.
+        calm = self._calm + 2 * self._longest_absence * (self._fewest > 1)
+        calm = min(calm, _LONGEST_CALM * self._calm)
+        if is_sparse:
+            # Mist and fog thin and thicken over hours, and that is one fault.
+            calm = min((self.ended_at - self.began_at) / 3, _LONGEST_SPARSE_CALM)
+        has_enough = not is_sparse or self._verdicts >= self._fewest - 1
+        if self._absent + _ROUNDING >= calm and has_enough:
+            self.firing, self._absent = False, 0.0
 
     def report(self, value: float | None, threshold: float | None) -> AlertReport:
         rule, pending = self.rule, self.active and not self.firing
-        return AlertReport(
-            rule.name, rule.severity, self.firing, pending, value, threshold, rule.measure
-        )
+        state = self.firing, pending, value, threshold, rule.measure
+        times = self.began_at, self.ended_at, self._held or 0.0
+        return AlertReport(rule.name, rule.severity, *state, *times)

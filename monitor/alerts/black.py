@@ -1,17 +1,26 @@
 """Video arrives, but it is black."""
 
+from typing import TYPE_CHECKING
+
 from monitor.alerts.alarm import Alarm
 from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
-from monitor.temporal.sight import Sight
+
+if TYPE_CHECKING:
+    from monitor.temporal.sight import Sight
 
 _MOST_DETAIL = 0.1
 
 
-def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     levels, limit, slack = sight.levels, alarm.rule.below, alarm.slack
     assert limit is not None
     dark = levels["brightness"] < limit * slack and levels["detail"] < _MOST_DETAIL * slack
+    if sight.is_usual_night:
+        return Finding(None if alarm.firing else False, levels["brightness"], limit)
+    if sight.is_dark and (alarm.firing or others.is_firing("obscured")):
+        # One darkness is one alert, however its level drifts.
+        dark = alarm.firing and not others.is_firing("obscured")
     return Finding(dark, levels["brightness"], limit)
 
 

@@ -1,11 +1,15 @@
 """The picture is soft, all over or on one side."""
 
+from typing import TYPE_CHECKING
+
 from monitor.alerts.alarm import Alarm
 from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
 from monitor.measures.area import SIDES
 from monitor.temporal.baseline import SHARP_SIGMA
-from monitor.temporal.sight import Sight
+
+if TYPE_CHECKING:
+    from monitor.temporal.sight import Sight
 
 _ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
 # A side's blur leans to its sharpest tiles, and so reads low.
@@ -13,10 +17,12 @@ _SIDE_SHARE = 0.9
 _SIDE_OVER_WHOLE = 1.6
 
 
-def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     rule, slack = alarm.rule, alarm.slack
     levels, normal = sight.levels, sight.baseline.normal
     assert rule.ratio is not None
+    if sight.is_usual_night:
+        return Finding(None)
     relative = {}
     for name in normal.keys() & {"blur", *SIDES}:
         usual = max(normal[name], SHARP_SIGMA)
@@ -29,8 +35,9 @@ def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
     whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))
     if whole * slack <= limit:
         for side, side_limit in relative.items():
-            if levels.get(side, 0) * slack > max(side_limit, _SIDE_OVER_WHOLE * whole):
-                return Finding(True, levels[side], limit)
+            passed = max(side_limit, _SIDE_OVER_WHOLE * whole)
+            if levels.get(side, 0) * slack > passed and sight.has_scenery(side):
+                return Finding(True, levels[side], passed, is_partial=True)
     return Finding(whole * slack > limit, levels.get("blur"), limit)
 
 
@@ -44,6 +51,7 @@ ALERT = Alert(
     ),
     needs=("blur",),
     compares="blur",
+    overlay="heat",
     fires_when=(
         "`blur` is past a multiple of its baseline, in the whole picture or on one side, "
         "or past an absolute limit"

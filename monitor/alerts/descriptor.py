@@ -12,12 +12,14 @@ Subject = Literal["stream", "picture"]
 
 
 class Finding(NamedTuple):
-    """A test's verdict. `since` is when the fault began, if that was before it was certain."""
-
-    faulty: bool = False
+    faulty: bool | None = False
+    """None if it cannot be told now. The alert then stays as it is."""
     value: float | None = None
     limit: float | None = None
     since: float | None = None
+    """When the fault began, if that was before it was certain."""
+    is_partial: bool = False
+    """A fault of a part of the picture hides no fault of the whole, and gives way to one."""
 
 
 class Others(Protocol):
@@ -61,8 +63,12 @@ class Alert(Generic[Evidence]):
     """Alerts that its fault would raise too."""
     hidden_by: tuple[str, ...] = ()
     """The same from the other side, so that a new alert need not change an older one."""
+    overlay: Literal["heat", "cover"] | None = None
+    """What the stream's page paints on the picture to show where the fault is."""
     calm: float = 3.0
     """Seconds without the fault after which it clears."""
+    stops_learning: bool = True
+    """Whether what is seen while it is pending or firing is kept out of what is normal."""
 
     @property
     def name(self) -> str:

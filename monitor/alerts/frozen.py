@@ -1,20 +1,29 @@
 """Video arrives, but it is the same picture."""
 
+from typing import TYPE_CHECKING
+
 from monitor.alerts.alarm import Alarm
 from monitor.alerts.descriptor import Alert, Finding, Others, Words
 from monitor.alerts.rule import Rule
-from monitor.temporal.sight import Sight
+
+if TYPE_CHECKING:
+    from monitor.temporal.sight import Sight
 
 _STILL_SECONDS = 4.0
+_SMOOTHED_GRAIN = 0.1
 _FIRING_TOLERANCE = 1.3
 
 
-def _test(alarm: Alarm, sight: Sight, others: Others) -> Finding:
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     stillness, seen = sight.stillness, sight.seen
     tolerance = _FIRING_TOLERANCE if alarm.firing else 1
     stillness.add(sight.time, seen.grain, keyframe=seen.keyframe, tolerance=tolerance)
+    if sight.is_usual_night:
+        return Finding(None)
     frozen = (
         stillness.is_certain
+        # A camera smooths a dark picture until no grain is left to change.
+        and (alarm.firing or not sight.is_dark or seen.grain.level > _SMOOTHED_GRAIN)
         and sight.time - stillness.since >= min(_STILL_SECONDS, alarm.rule.hold)
         # Where stillness is normal, it explains nothing. And defocus can look like it.
         and others.is_on("frozen")

@@ -8,6 +8,9 @@ from monitor.alerts.descriptor import Evidence, Finding, Subject
 from monitor.alerts.rule import Rule
 from monitor.alerts.table import ALERTS, hiders_of
 
+# One odd picture must never fire an alert, and five running must.
+_FEWEST_VERDICTS = {"picture": 4, "stream": 1}
+
 
 class Judge(Generic[Evidence]):
     """An alert that is switched off is still judged, as it explains what the others see."""
@@ -18,7 +21,7 @@ class Judge(Generic[Evidence]):
         alerts = {name: alert for name, alert in ALERTS.items() if alert.subject == subject}
         self._on = {rule.name: rule for rule in rules if rule.name in alerts and not rule.measure}
         self._alarms = {
-            name: Alarm(self._on.get(name, alert.defaults), alert.calm)
+            name: Alarm(self._on.get(name, alert.defaults), alert.calm, _FEWEST_VERDICTS[subject])
             for name, alert in alerts.items()
         }
         self._hiders = {name: hiders_of(name) for name in alerts}
@@ -36,12 +39,26 @@ class Judge(Generic[Evidence]):
     def is_quiet(self) -> bool:
         return not any(alarm.active for alarm in self._alarms.values())
 
+    @property
+    def may_learn(self) -> bool:
+        active = (name for name, alarm in self._alarms.items() if alarm.active)
+        return not any(ALERTS[name].stops_learning for name in active)
+
+    def limit_on(self, measure: str) -> float:
+        """Return the configured limit of the alert that compares this measure."""
+        alarms = (alarm for name, alarm in self._alarms.items() if ALERTS[name].compares == measure)
+        return next(alarms).rule.limit or 0.0
+
     def weigh(self, time: float, evidence: Evidence) -> None:
         self._evidence, self._findings = evidence, {}
-        faulty = {name for name in self._alarms if self.is_faulty(name)}
+        for name in self._alarms:
+            self.is_faulty(name)
         for name, alarm in self._alarms.items():
-            shows = name in faulty and faulty.isdisjoint(self._hiders[name])
-            alarm.update(time, shows, self._findings[name].since)
+            finding = self._findings[name]
+            if finding.faulty is None:
+                alarm.interrupt()
+            else:
+                alarm.update(time, finding.faulty and not self._is_hidden(name), finding.since)
 
     def interrupt(self) -> None:
         for alarm in self._alarms.values():
@@ -51,10 +68,22 @@ class Judge(Generic[Evidence]):
         """Each test runs once on the evidence, when it is first asked for."""
         if name not in self._findings:
             self._findings[name] = ALERTS[name].test(self._alarms[name], self._evidence, self)
-        return self._findings[name].faulty
+        return bool(self._findings[name].faulty)
 
     def is_firing(self, name: str) -> bool:
         return self._alarms[name].firing
 
     def is_on(self, name: str) -> bool:
         return name in self._on
+
+    def _is_hidden(self, name: str) -> bool:
+        ours = self._findings[name]
+        for other, theirs in self._findings.items():
+            if not theirs.faulty:
+                continue
+            if other in self._hiders[name] and (ours.is_partial or not theirs.is_partial):
+                return True
+            gives_way = ours.is_partial and not theirs.is_partial and not self.is_firing(name)
+            if gives_way and name in self._hiders[other]:
+                return True
+        return False

@@ -7,7 +7,9 @@ from monitor.alerts.alarm import Alarm, AlertReport
 from monitor.alerts.judge import Judge
 from monitor.alerts.rule import Rule
 from monitor.measures.observation import Observation
-from monitor.temporal.baseline import Learned
+from monitor.measures.shrink import Floats
+from monitor.temporal.fixity import ViewKind
+from monitor.temporal.learned import Learned
 from monitor.temporal.series import MeasureReport, Series
 from monitor.temporal.sight import Sight
 
@@ -19,6 +21,8 @@ class Report(NamedTuple):
     alerts: tuple[AlertReport, ...]
     baselines: Mapping[str, float]
     looks_normal: bool = False
+    cover_map: Floats | None = None
+    """How surely each cell of a fixed view is covered."""
 
     @property
     def firing(self) -> list[str]:
@@ -32,38 +36,55 @@ class StreamState:
         windows: tuple[float, ...],
         rules: tuple[Rule, ...],
         learned: Learned,
+        view: ViewKind = "auto",
     ) -> None:
         self._series = {name: Series(windows) for name in measures}
         self._rules = rules
         self._alarms = [Alarm(rule) for rule in rules if rule.measure]
-        self._sight = Sight(learned)
+        self._view = view
         self._judge = Judge[Sight]("picture", rules)
+        self._sight = self._new_sight(learned)
         own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
         self.report = Report({}, (*self._judge.reports, *own), {})
 
     @property
     def learned(self) -> Learned:
-        return self._sight.baseline.learned
+        return self._sight.learned
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        """The measures that rest on the remembered view."""
+        return self._sight.figures
 
     def add(
-        self, time: float, scores: Mapping[str, float | None], seen: Observation | None
+        self,
+        time: float,
+        scores: Mapping[str, float | None],
+        seen: Observation | None,
+        clock: float | None = None,
     ) -> Report:
+        """`clock` is the frame's Unix time, where that is known."""
+        sight, judge = self._sight, self._judge
+        if seen:
+            sight.add(time, time if clock is None else clock, seen)
+            judge.weigh(time, sight)
+            scores = {**scores, **sight.figures}
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
         own = [_compare(alarm, time, measures[alarm.rule.measure or ""]) for alarm in self._alarms]
-        sight, judge = self._sight, self._judge
         normal = not any(alarm.active for alarm in self._alarms)
         if seen:
-            sight.add(time, seen)
-            judge.weigh(time, sight)
-            if normal and judge.is_quiet:
+            if normal and judge.may_learn:
                 sight.learn()
             normal = normal and judge.is_quiet and sight.is_near_normal
-        self.report = Report(measures, (*judge.reports, *own), sight.baseline.normal, normal)
+        cover_map = sight.reading.cover_map if sight.reading and sight.is_fixed else None
+        alerts = (*judge.reports, *own)
+        self.report = Report(measures, alerts, sight.baseline.normal, normal, cover_map)
         return self.report
 
     def forget_baseline(self) -> None:
         """Learn afresh. The alerts that rested on the old baseline end with it."""
-        self._sight = Sight(Learned())
+        before = self.learned
+        self._sight = self._new_sight(Learned(fixity=before.fixity, dark_hours=before.dark_hours))
         self._judge = Judge("picture", self._rules)
         own = (alert for alert in self.report.alerts if alert.measure)
         self.report = self.report._replace(alerts=(*self._judge.reports, *own), baselines={})
@@ -74,6 +95,9 @@ class StreamState:
         self._judge.interrupt()
         for alarm in self._alarms:
             alarm.interrupt()
+
+    def _new_sight(self, learned: Learned) -> Sight:
+        return Sight(learned, self._view, self._judge.limit_on("shift"))
 
 
 def _compare(alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:

@@ -12,6 +12,9 @@ _MODULES = (
     "frozen",
     "black",
     "obscured",
+    "moved",
+    "tinted",
+    "overexposed",
 )
 
 ALERTS: dict[str, Alert[Any]] = {

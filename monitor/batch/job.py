@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.batch.in_order import in_order
 from monitor.batch.replay import Replay
-from monitor.batch.results import Event, FrameScores, Result
+from monitor.batch.results import FrameScores, Result
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
+from monitor.decode.timelapse import TimelapseReader
 from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
 from monitor.measures.picture import Picture
@@ -20,6 +21,7 @@ from monitor.measures.table import Measure
 from monitor.pipeline import Framer, Measured, Scorer, Scores
 from monitor.sources.address import check_url, is_url, public_address
 from monitor.sources.source import Source
+from monitor.sources.timelapse import Timelapse
 from monitor.temporal.summary import Sequence
 
 if TYPE_CHECKING:
@@ -39,10 +41,13 @@ class Request:
     duration: float | None = None
     area: Area = field(default_factory=Area)
     replay: "Plan | None" = None
+    timelapse: bool = False
 
     def check(self, location: str) -> None:
         if self.fps and self.decoding == "keyframes":
             raise UsageError("--fps and --keyframes are two ways to sample; give one")
+        if self.timelapse and is_url(location):
+            raise UsageError("--timelapse takes folders of pictures, not a URL")
         if is_url(location):
             check_url(location)
             if self.duration is None:
@@ -55,7 +60,8 @@ class _Task(NamedTuple):
 
     frame: Frame
     to_score: Picture | None
-    to_judge: Picture | None
+    to_judge: Picture | None = None
+    closely: bool = False
 
 
 class Job:
@@ -72,20 +78,25 @@ class Job:
         self.name = name or public_address(location)
         self.request = request
         self._cores = cores
-        self._reader = Reader(Source(location), decoding=request.decoding, cores=cores, stop=stop)
+        self._reader = (
+            TimelapseReader(location, stop)
+            if request.timelapse
+            else Reader(Source(location), decoding=request.decoding, cores=cores, stop=stop)
+        )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        self._replay = Replay(request.replay) if request.replay else None
+        plan = _plan_for(request)
+        self.replay = Replay(plan) if plan else None
         self._partial = Result(self.name)
         self._scored = 0
 
     @property
-    def events(self) -> list[Event]:
-        return self._replay.events if self._replay else []
+    def timelapse(self) -> Timelapse | None:
+        return self._reader.listing if isinstance(self._reader, TimelapseReader) else None
 
     @property
     def progress(self) -> float:
         """The share that is done, as far as the input declares its length."""
-        total = self.request.duration or self._reader.receiver.declared_duration
+        total = self.request.duration or self._reader.declared_duration
         return min(self._reader.duration / total, 1.0) if total else 0.0
 
     def run(self, on_frame: Callable[[Frame, FrameScores], None] | None = None) -> Result:
@@ -100,6 +111,8 @@ class Job:
             error = str(failure)
         except MemoryError:
             error = "there is not enough memory for it"
+        if self.replay:
+            self.replay.finish()
         duration = min(self._reader.duration, self.request.duration or self._reader.duration)
         return replace(
             self._partial,
@@ -108,15 +121,18 @@ class Job:
             decode_errors=self._reader.decode_errors,
             error=error,
             measures={name: sequence.summary() for name, sequence in self._sequences.items()},
-            events=tuple(self.events) if self._replay else None,
+            events=tuple(self.replay.events) if self.replay and self.request.replay else None,
+            times_from=self.timelapse.times_from if self.timelapse else None,
         )
 
     def frames(self) -> Generator[tuple[Frame, FrameScores]]:
-        scorer, replay = Scorer(self.request.measures), self._replay
+        scorer, replay = Scorer(self.request.measures), self.replay
 
         def measure(task: _Task) -> tuple[Frame, Scores | None, Measured | None]:
-            frame, to_score, to_judge = task
-            judged = replay.watcher.measure(frame, to_judge) if replay and to_judge else None
+            frame, to_score, to_judge, closely = task
+            judged = (
+                replay.watcher.measure(frame, to_judge, closely) if replay and to_judge else None
+            )
             return frame, scorer(to_score) if to_score else None, judged
 
         cost = sum(measure.milliseconds for measure in self.request.measures)
@@ -126,20 +142,24 @@ class Job:
                 if replay and judged:
                     replay.add(frame, judged)
                 if scores is not None:
+                    if replay:
+                        figures = replay.watcher.state.figures
+                        scores |= {name: figures[name] for name in scores.keys() & figures.keys()}
                     yield frame, self._count(frame, scores)
 
     def _tasks(self) -> Generator[_Task]:
         sampler, framer = Sampler(self.request.fps), Framer(self.request.area)
-        replay, duration = self._replay, self.request.duration
+        replay, duration = self.replay, self.request.duration
         with closing(self._reader.frames()) as frames:
             for frame in frames:
                 if duration is not None and frame.time >= duration - 1e-6:
                     return
                 to_score = framer.picture(frame) if sampler.is_due(frame.time) else None
                 if replay and replay.wants(frame):
-                    yield _Task(frame, to_score, replay.watcher.framer.picture(frame, to_score))
+                    to_judge = replay.watcher.framer.picture(frame, to_score)
+                    yield _Task(frame, to_score, to_judge, replay.watcher.is_look_due(frame))
                 elif to_score:
-                    yield _Task(frame, to_score, None)
+                    yield _Task(frame, to_score)
 
     def _count(self, frame: Frame, scores: Scores) -> FrameScores:
         self._scored += 1
@@ -149,3 +169,16 @@ class Job:
         if (frame.width, frame.height) != (self._partial.width, self._partial.height):
             self._partial = Result(self.name, frame.codec, frame.width, frame.height)
         return FrameScores(self.name, frame.number, round(frame.time, 6), scores)
+
+
+def _plan_for(request: Request) -> "Plan | None":
+    """Whoever gives a timelapse, or asks how far a camera has moved, has a fixed camera."""
+    plan, of_the_view = request.replay, [m for m in request.measures if m.needs_history]
+    if plan is None and of_the_view:
+        from monitor.config.load import load_plan
+
+        plan = replace(load_plan(None), area=request.area, view="fixed")
+    if plan is None:
+        return None
+    view = "fixed" if request.timelapse and plan.view == "auto" else plan.view
+    return replace(plan, view=view, measures=tuple(dict.fromkeys([*plan.measures, *of_the_view])))

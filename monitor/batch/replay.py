@@ -1,35 +1,76 @@
 """The daemon's alerts, on an input that ends."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import UTC
 from typing import TYPE_CHECKING
 
+from monitor.alerts.alarm import AlertReport
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
 from monitor.pipeline import Measured, Watcher
-from monitor.temporal.baseline import Learned
+from monitor.temporal.learned import Learned
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
+
+# Beyond its `for`, an alert needs a moment to see the fault, and a few pictures.
+_SLACK_SECONDS, _FEWEST_PICTURES = 4.0, 5
 
 
 class Replay:
     def __init__(self, plan: "Plan") -> None:
         self.watcher = Watcher(plan, Learned())
         self.events: list[Event] = []
-        self._keyframes_only = plan.decoding == "keyframes"
+        self.on_event: Callable[[Frame | None, Frame], None] = lambda before, during: None
+        """Is given the last healthy frame, and that at which an alert fires."""
+        self.judged = 0
+        self._plan = plan
         self._firing: dict[str, int] = {}
+        self._healthy: Frame | None = None
+        self._last: Frame | None = None
 
     def wants(self, frame: Frame) -> bool:
         """Tell whether the daemon would look at this frame, whichever ones are scored."""
-        passed_over = self._keyframes_only and not frame.is_keyframe
+        passed_over = self._plan.decoding == "keyframes" and not frame.is_keyframe
         return not passed_over and self.watcher.sampler.is_due(frame.time)
 
     def add(self, frame: Frame, measured: Measured) -> None:
-        time = round(frame.time, 3)
-        for alert in self.watcher.state.add(frame.time, *measured).alerts:
+        clock = frame.taken.replace(tzinfo=UTC).timestamp() if frame.taken else None
+        report = self.watcher.state.add(frame.time, *measured, clock)
+        self._last = frame
+        self.judged += measured.seen is not None or not self.watcher.observes
+        if report.looks_normal:
+            self._healthy = frame
+        for alert in report.alerts:
             if alert.firing and alert.name not in self._firing:
-                self._firing[alert.name] = len(self.events)
-                self.events.append(Event(alert.name, time))
+                self._open(alert, frame)
             elif not alert.firing and alert.name in self._firing:
                 index = self._firing.pop(alert.name)
-                self.events[index] = replace(self.events[index], end=time)
+                self.events[index] = replace(
+                    self.events[index],
+                    end=round(frame.time, 3),
+                    fault_end=round(max(alert.ended_at, alert.began_at), 3),
+                    end_time=_own_time(frame),
+                )
+
+    def finish(self) -> None:
+        """Judge as a whole an input that is too short for an alert to fire in."""
+        if (last := self._last) is None:
+            return
+        holds = {rule.name: rule.hold for rule in self._plan.rules}
+        for alert in self.watcher.state.report.alerts:
+            is_short = last.time < holds[alert.name] + _SLACK_SECONDS
+            is_short |= last.taken is not None and self.judged < _FEWEST_PICTURES
+            if is_short and alert.pending and alert.held >= last.time / 2:
+                self._open(alert, last)
+
+    def _open(self, alert: AlertReport, frame: Frame) -> None:
+        self._firing[alert.name] = len(self.events)
+        start, began = round(frame.time, 3), round(alert.began_at, 3)
+        self.events.append(Event(alert.name, start, fault_start=began, start_time=_own_time(frame)))
+        self.on_event(self._healthy, frame)
+
+
+def _own_time(frame: Frame) -> str | None:
+    return frame.taken.isoformat(timespec="seconds") if frame.taken else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from monitor.temporal.summary import Summary
 
@@ -18,11 +19,18 @@ class FrameScores:
 
 @dataclass(frozen=True)
 class Event:
-    """An alert that fired `start` seconds in. `end` is None if it never cleared."""
+    """An alert that fired `start` seconds in. `end` is None if it never cleared.
+
+    The fault itself began earlier, and ended earlier. Only a timelapse has the pictures' times.
+    """
 
     alert: str
     start: float
     end: float | None = None
+    fault_start: float | None = None
+    fault_end: float | None = None
+    start_time: str | None = None
+    end_time: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,7 @@ class Result:
     error: str | None = None
     measures: Mapping[str, Summary] = field(default_factory=dict)
     events: tuple[Event, ...] | None = None
+    times_from: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,3 +64,8 @@ class Review:
     result: Result
     timeline: tuple[FrameScores, ...] = ()
     moments: tuple[Moment, ...] = ()
+    event_moments: tuple[tuple[Moment, ...], ...] = ()
+    """For each of the first events, the pictures before and during it."""
+    first_taken: datetime | None = None
+    remarks: tuple[str, ...] = ()
+    was_judged: bool = True

@@ -12,7 +12,7 @@ from monitor.measures.table import Measure
 
 _MOST_POINTS = 1000
 _WORST_FRAMES, _SECONDS_APART = 4, 2.0
-_EVENT_PICTURES = 8
+_EVENTS_WITH_PICTURES = 40
 _PICTURE_WIDTH = 640
 
 
@@ -29,8 +29,13 @@ def review(
             timeline.add(row)
             gallery.add(frame, row)
 
+    if illustrated and job.replay:
+        job.replay.on_event = gallery.add_event
     result = job.run(on_frame)
-    return Review(result, tuple(timeline.points), gallery.moments())
+    first = job.timelapse.shots[0].taken if job.timelapse and job.timelapse.shots else None
+    pictures = gallery.moments(), tuple(gallery.at_events)
+    judged = job.replay is None or job.replay.judged > 0
+    return Review(result, tuple(timeline.points), *pictures, first, _remarks(job), judged)
 
 
 class _Timeline:
@@ -68,18 +73,19 @@ class _Candidate(NamedTuple):
 
 
 class _Gallery:
-    """The worst frames by the first measure, some seconds apart, and one for each event."""
+    """The worst frames by the first measure, some seconds apart, and those of each event."""
 
     def __init__(self, job: Job) -> None:
-        self._job = job
+        self.at_events: list[tuple[Moment, ...]] = []
         self._measure = job.request.measures[0]
         self._worst: list[_Candidate] = []
-        self._at_events: list[Moment] = []
+
+    def add_event(self, before: Frame | None, during: Frame) -> None:
+        if len(self.at_events) < _EVENTS_WITH_PICTURES:
+            earlier = [_moment(before, "before")] if before else []
+            self.at_events.append((*earlier, _moment(during, "during")))
 
     def add(self, frame: Frame, row: FrameScores) -> None:
-        for event in self._job.events[len(self._at_events) : _EVENT_PICTURES]:
-            if event.start <= frame.time + 1e-3:
-                self._at_events.append(_moment(frame, f"{event.alert} fires"))
         value = row.measures[self._measure.name]
         if value is None:
             return
@@ -90,9 +96,15 @@ class _Gallery:
         self._worst = sorted(others, key=lambda candidate: -candidate.badness)[:_WORST_FRAMES]
 
     def moments(self) -> tuple[Moment, ...]:
-        worst = (_moment(c.frame, f"{self._measure.name} {c.value:.3g}") for c in self._worst)
-        return *self._at_events, *worst
+        return tuple(_moment(c.frame, f"{self._measure.name} {c.value:.3g}") for c in self._worst)
 
 
 def _moment(frame: Frame, caption: str) -> Moment:
     return Moment(frame.time, caption, jpeg(frame, _PICTURE_WIDTH))
+
+
+def _remarks(job: Job) -> tuple[str, ...]:
+    if not (job.timelapse and (undated := job.timelapse.undated)):
+        return ()
+    others = f" and {len(undated) - 1} more" if undated[1:] else ""
+    return (f"left out, for want of a time like the others': {undated[0].name}{others}",)

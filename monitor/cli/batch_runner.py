@@ -6,7 +6,7 @@ from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from monitor.batch.gates import Gate
 from monitor.batch.job import Request
@@ -42,7 +42,7 @@ class Scoring:
         self._status = Exit.FINE
 
     def run(self, inputs: Sequence[str], cores: int | None, scheduler: str | None) -> Exit:
-        locations = expand_folders(inputs)
+        locations = list(inputs) if self._request.timelapse else expand_folders(inputs)
         for location in locations:
             self._request.check(location)
         run = self._start(locations, cores, scheduler)
@@ -52,7 +52,7 @@ class Scoring:
             with nullcontext() if rows_on_screen else bar, closing(run.outcomes()) as outcomes:
                 for index, outcome in outcomes:
                     self._reviews[index] = outcome
-                    self._tell(self._shown(outcome))
+                    self._tell(outcome)
         except KeyboardInterrupt:
             self._status = Exit.INTERRUPTED
         self._finish([self._reviews[index] for index in sorted(self._reviews)])
@@ -81,18 +81,27 @@ class Scoring:
         """A report replays the alerts, whether or not their events are to be printed."""
         return outcome.result if self._output.events else replace(outcome.result, events=None)
 
-    def _tell(self, result: Result) -> None:
-        output = self._output
+    def _record(self, outcome: Review) -> dict[str, Any]:
+        shown, layout = self._shown(outcome), self._output.layout
+        return result_record(shown, layout, timelapse=self._request.timelapse)
+
+    def _tell(self, outcome: Review) -> None:
+        output, result = self._output, outcome.result
+        for remark in outcome.remarks:
+            self._complain(result, remark, Exit.FINE)
         if output.layout == Format.JSONL and not self._frames:
-            RecordWriter(sys.stdout, output.layout).write(result_record(result, output.layout))
+            RecordWriter(sys.stdout, output.layout).write(self._record(outcome))
         if result.error:
             kept = f"; the scores cover the {result.frames} frames before" if result.frames else ""
             self._complain(result, f"{result.error}{kept}", Exit.UNREADABLE)
         for gate in output.gates if result.frames else ():
             if complaint := gate.complaint(result):
                 self._complain(result, complaint, Exit.GATE_FAILED)
-        # Rows of frames have no place for events.
-        if output.fail_on_alert or self._frames:
+        if output.fail_on_alert and result.frames and not outcome.was_judged:
+            cause = "its picture is tiny, or wholly ignored"
+            self._complain(result, f"it could not be judged: {cause}", Exit.GATE_FAILED)
+        # Rows of frames have no place for events, and a report's events were not asked for.
+        if output.fail_on_alert or self._frames or not output.events:
             status = Exit.GATE_FAILED if output.fail_on_alert else Exit.FINE
             for event in result.events or ():
                 self._complain(result, event_words(event), status)
@@ -110,8 +119,8 @@ class Scoring:
             print_results(sys.stdout, results)
         elif layout != Format.JSONL:
             with closing(RecordWriter(sys.stdout, layout)) as writer:
-                for result in results:
-                    writer.write(result_record(result, layout))
+                for outcome in reviews:
+                    writer.write(self._record(outcome))
         if self._output.report and reviews:
             from monitor.export.report import write_report
 

@@ -6,7 +6,7 @@ from monitor.cli.console import option, start_logging
 from monitor.config.values import DEFAULT_LISTEN, parse_listen, parse_span
 from monitor.errors import UsageError
 
-_SECONDS = 45
+_SECONDS = 50
 
 
 def demo(
@@ -17,7 +17,7 @@ def demo(
         str | None, Option(metavar="HOST:PORT", help="Where metrics and pages are served.")
     ] = None,
 ) -> None:
-    """Watch three generated cameras, one of which loses focus."""
+    """Watch four generated cameras: one loses focus, and one is knocked aside."""
     length = option("--seconds", parse_span, seconds) or _SECONDS
     address = option("--listen", parse_listen, listen)
 

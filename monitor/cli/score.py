@@ -29,6 +29,9 @@ def score(
     alerts: Annotated[
         bool, Option("--alerts", help="Replay the daemon's alerts, and list the events.")
     ] = False,
+    timelapse: Annotated[
+        bool, Option("--timelapse", help="Take each folder's pictures for one fixed camera.")
+    ] = False,
     config: Annotated[
         Path | None, Option(metavar="FILE", help="Take alerts and regions from its `defaults`.")
     ] = None,
@@ -63,8 +66,7 @@ def score(
         check_writable("--report", report)
         if report.suffix.lower() not in (".html", ".htm"):
             raise UsageError("--report: end the file's name with .html")
-    events = alerts or fail_on_alert
-    replay = events or report
+    replay = alerts or fail_on_alert or report is not None
     plan = None
     if config or replay:
         from monitor.config.load import load_plan
@@ -78,6 +80,7 @@ def score(
         duration=option("--duration", parse_span, duration),
         area=plan.area if plan else Area(),
         replay=plan if replay else None,
+        timelapse=timelapse,
     )
-    output = Output(layout, per_frame, events, report, gates, fail_on_alert)
+    output = Output(layout, per_frame, alerts or fail_on_alert, report, gates, fail_on_alert)
     return Scoring(request, output).run(inputs, jobs, scheduler)

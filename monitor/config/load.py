@@ -149,6 +149,7 @@ def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
         decoding=keys.decode,
         windows=tuple(sorted(windows)),
         rules=rules,
+        view=keys.view,
     )
 
 

@@ -29,6 +29,7 @@ from monitor.errors import UsageError, suggestion
 from monitor.measures.area import Shares
 from monitor.measures.table import MEASURES, WATCH_DEFAULTS, MarkovParameters, known_name
 from monitor.sources.source import Rendition
+from monitor.temporal.fixity import ViewKind
 
 MAX_NAME_LENGTH = 200
 
@@ -155,6 +156,9 @@ class Defaults(Credentials):
     )
     decode: Annotated[Decoding, _choice(*get_args(Decoding))] = Field(
         "all", description="Which frames are decoded."
+    )
+    view: Annotated[ViewKind, _choice(*get_args(ViewKind))] = Field(
+        "auto", description="Whether the camera is fixed, and so can be moved or partly covered."
     )
     windows: Annotated[list[Span], BeforeValidator(_listed)] = Field(
         [10, 60, 300], max_length=16, description="Lengths of the rolling windows."

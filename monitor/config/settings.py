@@ -9,6 +9,7 @@ from monitor.decode.modes import Decoding
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
 from monitor.sources.source import Source
+from monitor.temporal.fixity import ViewKind
 
 MAX_STREAMS = 1000
 
@@ -23,6 +24,7 @@ class Plan:
     decoding: Decoding
     windows: tuple[float, ...]
     rules: tuple[Rule, ...]
+    view: ViewKind
 
     @property
     def headline(self) -> str | None:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from monitor.alerts.alarm import AlertReport
 from monitor.decode.frame import Frame
 from monitor.errors import Reason
+from monitor.measures.shrink import Floats
 from monitor.temporal.series import MeasureReport
 
 
@@ -26,7 +27,9 @@ class Failure:
 
 @dataclass(frozen=True, slots=True)
 class Keepsake:
-    frame: Frame
+    """The picture as it was when healthy."""
+
+    jpeg: bytes
     timestamp: float
 
 
@@ -56,6 +59,7 @@ class Status:
     measures: Mapping[str, MeasureReport]
     alerts: tuple[AlertReport, ...]
     baselines: Mapping[str, float]
+    cover_map: Floats | None
 
     @property
     def up(self) -> bool:

@@ -1,4 +1,4 @@
-"""Learned baselines on disk: one small file a stream."""
+"""What each stream has learned, on disk: one file a stream."""
 
 import hashlib
 import json
@@ -8,28 +8,14 @@ import re
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
-
-from pydantic import BaseModel, Field
 
 from monitor.config.settings import StreamSettings
+from monitor.daemon.state_file import Stored, parse, render
 from monitor.errors import UsageError, system_cause
 from monitor.sources.address import public_address
-from monitor.temporal.baseline import Learned, Level, Light
+from monitor.temporal.learned import Learned
 
 log = logging.getLogger("vqmon")
-
-FORMAT_VERSION = 1
-
-_Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
-
-
-class _File(BaseModel):
-    version: int
-    stream: str
-    view: str
-    size: tuple[int, int]
-    baselines: dict[Light, dict[str, tuple[_Amount, _Amount]]]
 
 
 class BaselineStore:
@@ -51,48 +37,36 @@ class BaselineStore:
                     "choose another with --state-dir"
                 ) from None
 
-    def load(self, stream: StreamSettings) -> Learned:
+    def load(self, stream: StreamSettings) -> Stored:
+        nothing = Stored(Learned())
         if not self._folder:
-            return Learned()
+            return nothing
         path = self._folder / _file_name(stream.name)
         try:
-            stored = _File.model_validate_json(path.read_bytes())
-            if stored.version != FORMAT_VERSION:
-                raise ValueError
+            view, stored = parse(path.read_bytes())
         except FileNotFoundError:
-            return Learned()
+            return nothing
         except (OSError, ValueError):
             aside = path.with_suffix(".damaged")
             with suppress(OSError):
                 path.replace(aside)
             problem = "its baseline is damaged, or from a later vqmon"
             log.warning("stream %r: %s; set aside as %s", stream.name, problem, aside)
-            return Learned()
-        if stored.view != _view(stream):
+            return nothing
+        if view != _view(stream):
             log.info("stream %r: its address or region is new, so it learns afresh", stream.name)
-            return Learned()
-        by_light = {
-            light: {name: Level(*pair) for name, pair in levels.items()}
-            for light, levels in stored.baselines.items()
-        }
-        return Learned(stored.size, by_light)
+            return nothing
+        return stored
 
-    def save(self, stream: StreamSettings, learned: Learned) -> bool:
+    def save(self, stream: StreamSettings, stored: Stored) -> bool:
         """Replace the stream's file all at once. A failure is logged, and the old file stays."""
         if not self._folder:
             return True
-        content = {
-            "version": FORMAT_VERSION,
-            "stream": stream.name,
-            "view": _view(stream),
-            "size": learned.size,
-            "baselines": learned.by_light,
-        }
         path = self._folder / _file_name(stream.name)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            with path.with_suffix(".new").open("w") as file:
-                json.dump(content, file)
+            with open(path.with_suffix(".new"), "w", opener=_for_the_owner) as file:
+                file.write(render(stream.name, _view(stream), stored))
                 file.flush()
                 os.fsync(file.fileno())
             path.with_suffix(".new").replace(path)
@@ -103,6 +77,11 @@ class BaselineStore:
         else:
             self._failing = False
         return not self._failing
+
+
+def _for_the_owner(path: str, flags: int) -> int:
+    """The file holds a picture."""
+    return os.open(path, flags, 0o600)
 
 
 def _file_name(stream_name: str) -> str:

@@ -1,15 +1,33 @@
 """The set of workers, kept in step with the configuration, and their stored baselines."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from typing import NamedTuple
 
 from monitor.config.settings import StreamSettings
+from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Status
 from monitor.daemon.store import BaselineStore
 from monitor.daemon.worker import Worker
-from monitor.temporal.baseline import Learned
+from monitor.temporal.learned import Learned
 
-_SAVING_SECONDS = 300.0
+_SAVING_SECONDS, _SECONDS_A_SAVE, _SAVES_A_TICK = 300.0, 2.0, 4
+
+
+class _Saved(NamedTuple):
+    at: float
+    news: Hashable
+
+    @classmethod
+    def of(cls, stored: Stored) -> "_Saved":
+        return cls(time.monotonic(), _news(stored))
+
+
+def _news(stored: Stored) -> Hashable:
+    """Return what changes only when something is learned that a restart should not lose."""
+    learned = stored.learned
+    lights, view = frozenset(learned.baselines.by_light), learned.view
+    return lights, view.gallery.is_ready, view.former is None, stored.healthy is None
 
 
 class Supervisor:
@@ -19,8 +37,7 @@ class Supervisor:
         self.workers: Mapping[str, Worker] = {}
         self._store = store
         self._leaving: list[Worker] = []
-        self._saved: dict[Worker, Learned] = {}
-        self._all_saved_at = time.monotonic()
+        self._saved: dict[Worker, _Saved] = {}
 
     def apply(self, streams: Iterable[StreamSettings]) -> tuple[int, int]:
         """Watch these streams, and return how many started and stopped. The rest are untouched."""
@@ -30,7 +47,7 @@ class Supervisor:
         for worker in stopping:
             self.save(worker)
         new = {n: kept.get(n) or Worker(s, self._store.load(s)) for n, s in wanted.items()}
-        self._saved = {worker: self._saved.get(worker, worker.learned) for worker in new.values()}
+        self._saved = {w: self._saved.get(w) or _Saved.of(w.stored) for w in new.values()}
         self.workers = new
         for worker in stopping:
             worker.stop()
@@ -43,20 +60,22 @@ class Supervisor:
         return [worker.status() for worker in self.workers.values()]
 
     def tick(self) -> None:
-        """Notice what changes with time alone, and save: new baselines at once, all at times."""
-        all_due = time.monotonic() - self._all_saved_at > _SAVING_SECONDS
-        if all_due:
-            self._all_saved_at = time.monotonic()
-        for worker in self.workers.values():
+        """Notice what changes with time alone, and save a few streams: those with news first."""
+        now, workers = time.monotonic(), self.workers.values()
+        for worker in workers:
             worker.tick()
-            if all_due or worker.learned.by_light.keys() != self._saved[worker].by_light.keys():
-                self.save(worker)
+        period = max(_SAVING_SECONDS, len(workers) * _SECONDS_A_SAVE)
+        due = [worker for worker in workers if _news(worker.stored) != self._saved[worker].news]
+        due += [worker for worker in workers if now - self._saved[worker].at > period]
+        for worker in due[:_SAVES_A_TICK]:
+            self.save(worker)
 
     def save(self, worker: Worker) -> None:
-        learned = worker.learned
-        changed = learned.by_light != self._saved[worker].by_light
-        if changed and self._store.save(worker.settings, learned):
-            self._saved[worker] = learned
+        stored = worker.stored
+        # A stream that has never learned anything needs no file.
+        if {_news(stored), self._saved[worker].news} != {_news(Stored(Learned()))}:
+            self._store.save(worker.settings, stored)
+        self._saved[worker] = _Saved.of(stored)
 
     def shut_down(self, seconds: float) -> None:
         """Stop every worker, and wait a while for them to say goodbye to their servers."""

@@ -11,15 +11,15 @@ from monitor.daemon.history import History
 from monitor.daemon.journal import Journal
 from monitor.daemon.life import Life, Phase, Standing
 from monitor.daemon.pace import Load, Pace
+from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode.frame import Frame
-from monitor.decode.jpeg import shrunk
+from monitor.decode.jpeg import jpeg
 from monitor.decode.reader import Reader
 from monitor.errors import InputError
 from monitor.pipeline import Watcher
 from monitor.sources import failures
 from monitor.sources.receiver import AbandonedError
-from monitor.temporal.baseline import Learned
 from monitor.temporal.delivery import Delivery
 
 _SOURCE_PAUSED_SECONDS = 0.9
@@ -29,7 +29,7 @@ _KEEPSAKE_SECONDS, _KEEPSAKE_WIDTH = 60, 800
 class Worker:
     """Connects, scores, and reconnects until stopped. Its public methods are for other threads."""
 
-    def __init__(self, settings: StreamSettings, learned: Learned) -> None:
+    def __init__(self, settings: StreamSettings, stored: Stored) -> None:
         self.settings = settings
         self.journal = Journal(settings.name)
         self.history = History(settings.plan)
@@ -38,7 +38,7 @@ class Worker:
         self._receiver = self._reader.receiver
         self._life = Life(time.monotonic())
         self._failure: Failure | None = None
-        self._watcher = Watcher(settings.plan, learned)
+        self._watcher = Watcher(settings.plan, stored.learned)
         self._scoring = Lock()
         self._judge = Judge[Delivery]("stream", settings.plan.rules)
         self._judging = Lock()
@@ -46,13 +46,13 @@ class Worker:
         self._waited_seconds = self._longest_wait = 0.0
         self._frame: Frame | None = None
         self._frame_timestamp: float | None = None
-        self._healthy: Keepsake | None = None
+        self._healthy = stored.healthy
         self._scored = self._skipped = 0
         self._outage = self._processing_seconds = 0.0
 
     @property
-    def learned(self) -> Learned:
-        return self._watcher.state.learned
+    def stored(self) -> Stored:
+        return Stored(self._watcher.state.learned, self._healthy)
 
     def start(self) -> None:
         self.thread = Thread(target=self._run, name="stream", daemon=True)
@@ -65,6 +65,7 @@ class Worker:
     def forget_baseline(self) -> None:
         with self._scoring:
             self._watcher.state.forget_baseline()
+            self._healthy = None
         self.journal.write(logging.INFO, "baseline reset")
 
     def tick(self) -> None:
@@ -101,6 +102,7 @@ class Worker:
             measures=report.measures if connection == Connection.UP else {},
             alerts=self._stream_alerts + report.alerts,
             baselines=report.baselines,
+            cover_map=report.cover_map,
         )
 
     def _standing(self) -> Standing:
@@ -190,10 +192,10 @@ class Worker:
             self._outage += max(now - self._frame_timestamp, 0)
         before = self._watcher.state.report
         with self._scoring:
-            report = self._watcher.add(frame, self._outage)
+            report = self._watcher.add(frame, now, self._outage)
         kept_at = self._healthy.timestamp if self._healthy else 0
         if report.looks_normal and now - kept_at > _KEEPSAKE_SECONDS:
-            self._healthy = Keepsake(shrunk(frame, _KEEPSAKE_WIDTH), now)
+            self._healthy = Keepsake(jpeg(frame, _KEEPSAKE_WIDTH), now)
         self._frame_timestamp, self._frame = now, frame
         self._scored += 1
         self._life.picture(time.monotonic())

@@ -1,10 +1,11 @@
 """One decoded picture."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 import av
 
-from monitor.decode.luma import Plane, is_full_range, luma_of
+from monitor.decode.luma import Plane, chroma_of, is_full_range, luma_of
 
 
 class Frame(NamedTuple):
@@ -14,7 +15,9 @@ class Frame(NamedTuple):
     number: int
     time: float
     codec: str
-    pixel_aspect: float
+    pixel_aspect: float = 1.0
+    taken: datetime | None = None
+    """A timelapse's picture knows when it was taken."""
 
     @property
     def width(self) -> int:
@@ -34,3 +37,6 @@ class Frame(NamedTuple):
 
     def luma(self) -> Plane:
         return luma_of(self.decoded)
+
+    def chroma(self) -> tuple[Plane, Plane] | None:
+        return chroma_of(self.decoded)

@@ -1,29 +1,15 @@
 """A frame as people should see it: in colour, in proportion and the right way up."""
 
 from collections.abc import Callable
-from threading import Lock
 
 import numpy as np
 from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 
 from monitor.decode.frame import Frame
+from monitor.decode.luma import converting
 
 Bgr = NDArray[np.uint8]
-
-# PyAV changes a frame's colour tags while it converts it. One at a time also leaves the other
-# cores to the streams, however many pictures are asked for.
-_converting = Lock()
-
-
-def shrunk(frame: Frame, widest: int) -> Frame:
-    """Return a copy that is cheaper to keep, of a frame that no other thread has yet."""
-    if frame.width <= widest:
-        return frame
-    height = max(round(frame.height * widest / frame.width), 1)
-    layout = "rgb24" if frame.decoded.format.has_palette else None
-    smaller = VideoReformatter().reformat(frame.decoded, widest, height, layout, threads=1)
-    return frame._replace(decoded=smaller)
 
 
 def jpeg(
@@ -36,7 +22,7 @@ def jpeg(
     width, height = frame.width * frame.pixel_aspect, frame.height
     scale = min(widest / (height if turns % 2 else width), 1) if widest else 1
     across, down = (max(round(side * scale), 1) for side in (width, height))
-    with _converting:
+    with converting:
         converted = VideoReformatter().reformat(
             frame.decoded, across, down, format="bgr24", interpolation="AREA", threads=1
         )

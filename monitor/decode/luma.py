@@ -1,11 +1,12 @@
-"""The Y plane of a decoded frame, as 8-bit samples."""
+"""The planes of a decoded frame, as 8-bit samples."""
 
 import re
+from threading import Lock
 from typing import cast
 
 import av
 import numpy as np
-from av.video.reformatter import ColorRange
+from av.video.reformatter import ColorRange, VideoReformatter
 from numpy.typing import NDArray
 
 Plane = NDArray[np.uint8]
@@ -13,7 +14,12 @@ Plane = NDArray[np.uint8]
 _USUAL = ("yuv420p", "yuvj420p")
 _PLANAR = re.compile(r"(yuv[aj]?\d{3}p|gray)(\d*[lb]e)?|nv(12|21|16|24|42)")
 _HIGH_BITS = re.compile(r"p[024]1[026][lb]e")
+_EIGHT_BIT_YUV = re.compile(r"yuv[aj]?\d{3}p")
+_SMALL_CHROMA = (128, 72)
 _PACKED_OFFSET = {"yuyv422": 0, "yvyu422": 0, "uyvy422": 1}
+
+converting = Lock()
+"""PyAV changes a frame's colour tags while it converts it, so one thread does so at a time."""
 
 
 def luma_of(frame: av.VideoFrame) -> Plane:
@@ -34,6 +40,33 @@ def luma_of(frame: av.VideoFrame) -> Plane:
         return _rows(frame, "u1")[:, : frame.width]
     deep = _rows(frame, ">u2" if layout.is_big_endian else "<u2")[:, : frame.width]
     return (deep >> (bits - 8)).astype(np.uint8)
+
+
+def chroma_of(frame: av.VideoFrame) -> tuple[Plane, Plane] | None:
+    """Return the blue and red differences, in the range of `luma_of`. A grey frame has none."""
+    if _is_grey(frame):
+        return None
+    if not _EIGHT_BIT_YUV.fullmatch(frame.format.name):
+        scale = ColorRange.JPEG if is_full_range(frame) else ColorRange.MPEG
+        with converting:
+            frame = VideoReformatter().reformat(
+                frame,
+                *_SMALL_CHROMA,
+                "yuv444p",
+                interpolation="POINT",
+                dst_color_range=scale,
+                threads=1,
+            )
+    width = frame.planes[1].width
+    return _rows(frame, "u1", 1)[:, :width], _rows(frame, "u1", 2)[:, :width]
+
+
+def rgb_to_chroma(rgb: Plane) -> tuple[Plane, Plane]:
+    """Return full-range BT.601 differences."""
+    luma = rgb_to_luma(rgb).astype(np.float32)
+    blue, red = (rgb[..., 2] - luma) / 1.772, (rgb[..., 0] - luma) / 1.402
+    blue, red = (np.clip(plane + 128.5, 0, 255).astype(np.uint8) for plane in (blue, red))
+    return blue, red
 
 
 def is_full_range(frame: av.VideoFrame) -> bool:
@@ -58,8 +91,8 @@ def _is_grey(frame: av.VideoFrame) -> bool:
     return frame.format.name.startswith(("gray", "ya", "mono"))
 
 
-def _rows(frame: av.VideoFrame, dtype: str) -> Plane:
-    plane = frame.planes[0]
+def _rows(frame: av.VideoFrame, dtype: str, index: int = 0) -> Plane:
+    plane = frame.planes[index]
     rows: Plane = np.frombuffer(cast(bytes, plane), dtype).reshape(plane.height, -1)
     # With a negative stride, PyAV's buffer starts at the bottom row.
     return rows[::-1] if plane.line_size < 0 else rows

@@ -53,6 +53,10 @@ class Reader:
             return 0.0
         return self._last_time + (self._passed_over + 1) * self._clock.interval
 
+    @property
+    def declared_duration(self) -> float | None:
+        return self.receiver.declared_duration
+
     def frames(self) -> Generator[Frame]:
         """Yield the frames of one connection or one pass. A live source always ends by raising."""
         decoded_before = self.decoded_frames

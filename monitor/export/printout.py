@@ -6,28 +6,36 @@ from typing import Any, TextIO
 
 from monitor.batch.results import Event, FrameScores, Result
 from monitor.export.records import Format, RecordWriter
-from monitor.export.text import figure, print_table, printable, timecode
+from monitor.export.text import figure, print_table, printable, span, timecode
 
 _STATISTICS = ("mean", "min", "p05", "p95", "max")
 _NARROWEST_COLUMN = 9
+_CLOCKS = {"names": "the pictures' names", "exif": "EXIF", "files": "when the files were changed"}
 
 
-def result_record(result: Result, layout: Format) -> dict[str, Any]:
+def result_record(result: Result, layout: Format, *, timelapse: bool = False) -> dict[str, Any]:
     record = asdict(result)
-    if result.events is None:
-        del record["events"]
+    events, times_from = record.pop("events"), record.pop("times_from")
     if layout == Format.CSV:
         for name, summary in record.pop("measures").items():
             record |= {f"{name}_{key}": value for key, value in summary.items()}
-        if result.events is not None:
-            del record["events"]
-            record["events"] = "; ".join(map(event_words, result.events))
-    return record
+    if result.events is not None:
+        for event in events if not timelapse else ():
+            del event["start_time"], event["end_time"]
+        words = "; ".join(map(event_words, result.events))
+        record["events"] = words if layout == Format.CSV else events
+    return record | ({"times_from": times_from} if timelapse else {})
 
 
 def event_words(event: Event) -> str:
-    end = "the end" if event.end is None else timecode(event.end)
-    return f"{event.alert} from {timecode(event.start)} to {end}"
+    start, end = timecode(event.start), "the end" if event.end is None else timecode(event.end)
+    if event.start_time:
+        start, end = (time.replace("T", " ") for time in (event.start_time, event.end_time or end))
+    return f"{event.alert} from {start} to {end}"
+
+
+def times_words(result: Result) -> str:
+    return f"times from {_CLOCKS[result.times_from]}" if result.times_from else ""
 
 
 def print_results(out: TextIO, results: Sequence[Result]) -> None:
@@ -43,13 +51,17 @@ def print_results(out: TextIO, results: Sequence[Result]) -> None:
             for result in scored
         )
         print_table(out, ["source", "size", "frames", *names], rows, {"source"})
+        for result in (result for result in scored if result.times_from):
+            print(f"{printable(result.source)}: {times_words(result)}", file=out)
     if any(result.events is not None for result in scored):
         lines = [f"{r.source}: {event_words(event)}" for r in scored for event in r.events or ()]
         print("", *map(printable, lines or ["no alerts"]), sep="\n", file=out)
 
 
 def _print_one(out: TextIO, result: Result) -> None:
-    frames = f"{result.frames} frame{'s' * (result.frames != 1)} in {result.duration:g} s"
+    length = f"{span(result.duration)}, {times_words(result)}" if result.times_from else None
+    frames = f"{result.frames} frame{'s' * (result.frames != 1)}"
+    frames += f" in {length or f'{result.duration:g} s'}"
     errors = f", {result.decode_errors} decode errors" if result.decode_errors else ""
     size = f"{result.codec} {result.width}x{result.height}"
     print(f"{printable(result.source)}: {size}, {frames}{errors}\n", file=out)

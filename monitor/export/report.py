@@ -2,17 +2,22 @@
 
 import math
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from monitor.batch.results import Result, Review
+from monitor.batch.results import Event, Result, Review
 from monitor.export.chart import Chart, chart
-from monitor.export.printout import event_words
-from monitor.export.text import figure, printable, timecode
+from monitor.export.printout import times_words
+from monitor.export.text import figure, printable, span, timecode
 from monitor.measures.table import Measure
+
+_GAP_STEPS = 4
 
 
 def write_report(path: Path, reviews: Sequence[Review], measures: Sequence[Measure]) -> None:
@@ -28,7 +33,7 @@ def write_report(path: Path, reviews: Sequence[Review], measures: Sequence[Measu
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    templates.filters |= {f.__name__: f for f in (figure, printable, timecode, event_words)}
+    templates.filters |= {f.__name__: f for f in (figure, printable, span, times_words)}
     templates.filters["base64"] = lambda data: b64encode(data).decode()
     page = templates.get_template("report.html").stream(
         reviews=sorted(reviews, key=badness, reverse=True),
@@ -38,6 +43,9 @@ def write_report(path: Path, reviews: Sequence[Review], measures: Sequence[Measu
         finding=_finding,
         timeline=_timeline,
         bands=_bands,
+        when=_when,
+        fault_span=_fault_span,
+        days=_days,
     )
     page.dump(str(path), "utf-8")
 
@@ -57,4 +65,37 @@ def _timeline(review: Review, name: str) -> Chart:
 
 def _bands(result: Result) -> list[tuple[float, float]]:
     length = result.duration or 1
-    return [(event.start / length, (event.end or length) / length) for event in result.events or ()]
+    spans = (_fault_span(result, event) for event in result.events or ())
+    return [(start / length, end / length) for start, end in spans]
+
+
+def _fault_span(result: Result, event: Event) -> tuple[float, float]:
+    end = result.duration if event.fault_end is None else event.fault_end
+    return event.fault_start or 0.0, end
+
+
+def _when(review: Review, seconds: float) -> str:
+    if review.first_taken is None:
+        return timecode(seconds)
+    return f"{review.first_taken + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
+
+
+def _days(review: Review) -> Iterator[tuple[str, list[tuple[str, float, float]]]]:
+    """Yield each day of a timelapse: its date, and what was seen from when to when, in hours."""
+    if (first := review.first_taken) is None:
+        return
+    result, times = review.result, [point.time for point in review.timeline]
+    steps = list(pairwise(times))
+    longest = _GAP_STEPS * median(end - start for start, end in steps) if steps else 0
+    spans = [("seen", start, end) for start, end in steps if end - start <= longest]
+    spans += [(event.alert, *_fault_span(result, event)) for event in result.events or ()]
+    midnight = datetime.combine(first.date(), time(), first.tzinfo)
+    days: dict[int, list[tuple[str, float, float]]] = {}
+    for name, *ends in spans:
+        start, end = (((first - midnight).total_seconds() + seconds) / 3600 for seconds in ends)
+        for day in range(int(start // 24), int(end // 24) + 1):
+            if name == "seen" or day in days:
+                hours = max(start - 24 * day, 0), min(end - 24 * day, 24)
+                days.setdefault(day, []).append((name, *hours))
+    for day, parts in days.items():
+        yield f"{midnight + timedelta(days=day):%a %Y-%m-%d}", parts

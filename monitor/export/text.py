@@ -35,6 +35,13 @@ def timecode(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
 
 
+def span(seconds: float) -> str:
+    for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{round(seconds / length, 1 if seconds < 10 * length else 0):g} {unit}"
+    return f"{max(seconds, 0):.0f} s"
+
+
 def make_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: set[str]) -> "Table":
     """Columns named in `left` hold words, and may wrap; the others hold numbers."""
     from rich.table import Table

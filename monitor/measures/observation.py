@@ -8,15 +8,20 @@ import numpy as np
 from monitor.measures.area import SIDES
 from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
+from monitor.measures.burnt import burnt
 from monitor.measures.grain import Grain, grain_of
+from monitor.measures.look import Look, look_of
 from monitor.measures.picture import Picture
 from monitor.measures.tile_statistics import MEAN, Floats
 from monitor.measures.tiles import tiles_of
+from monitor.measures.tint import Colour, colour_of
 
 # Less than half, as a tile sees past its own edges.
 _SIDE_SHARE = 0.4
 _LEAST_SIDE_WEIGHT = 0.08
 _STRONGEST_SHARE = 0.15
+# `noise` is past 1 where the grain is strong, and stronger than the scene's own texture.
+_DROWNING, _STRONG_GRAIN = 1.0, 6.0
 _DARK_OFFSET = 0.08
 _UNCHANGED_LEVELS = 4
 _SAME_VIEW = 0.6
@@ -27,14 +32,17 @@ class Observation:
     size: tuple[int, int]
     keyframe: bool
     levels: dict[str, float]
-    """`detail`, `brightness`, `contrast`, `texture` and `grain`; perhaps `blur` and SIDES."""
+    """detail, brightness, contrast, texture, grain, noise and burnt; perhaps blur and SIDES."""
     layout: Floats
     """Each tile's mean."""
     grain: Grain
+    colour: Colour | None = None
+    look: Look | None = None
+    """Only some frames have these two, as a view changes slowly."""
 
     def is_same_view(self, other: "Observation") -> bool:
         """Most of it has not changed, or it has the same pattern in another light."""
-        if self.size != other.size:
+        if self.size != other.size or self.layout.shape != other.layout.shape:
             return False
         unchanged = np.count_nonzero(abs(self.layout - other.layout) < _UNCHANGED_LEVELS)
         ours, theirs = self.layout - self.layout.mean(), other.layout - other.layout.mean()
@@ -42,7 +50,7 @@ class Observation:
         return bool(unchanged > _SAME_VIEW * len(ours) or correlation > _SAME_VIEW)
 
 
-def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
+def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observation | None:
     """Return None for a picture that is tiny, or wholly ignored."""
     tiles, reading = picture.shared(tiles_of), picture.shared(read)
     grain, light = grain_of(picture), picture.shared(brightness)
@@ -59,12 +67,15 @@ def observe(picture: Picture, *, keyframe: bool) -> Observation | None:
         "contrast": float(strongest.sum()) / len(strongest) / scale,
         "texture": float(middling.sum()) / len(middling) / scale,
         "grain": grain.level,
+        "burnt": picture.shared(burnt) or 0.0,
     }
+    levels["noise"] = grain.level / max(levels["texture"] * scale * _DROWNING, _STRONG_GRAIN)
     if reading.sigma is not None:
         levels |= {"blur": reading.sigma} | _blur_of_sides(reading)
     layout = tiles.statistics[:, -1, MEAN].copy()
     height, width = picture.luma.shape
-    return Observation((width, height), keyframe, levels, layout, grain)
+    colour, look = (picture.shared(colour_of), look_of(picture)) if closely else (None, None)
+    return Observation((width, height), keyframe, levels, layout, grain, colour, look)
 
 
 def _blur_of_sides(reading: Reading) -> dict[str, float]:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from monitor.measures.area import Area, remainder
 
 Plane = NDArray[np.uint8]
+Chroma = tuple[Plane, Plane]
+"""The blue and the red difference, each of any size."""
 Result = TypeVar("Result")
 
 WHOLE = Area()
@@ -25,12 +27,14 @@ class Picture:
         full_range: bool = True,
         area: Area = WHOLE,
         previous: Plane | None = None,
+        chroma: Callable[[], Chroma | None] = lambda: None,
     ) -> None:
         region, self.ignored = area.boxes(luma.shape[1], luma.shape[0])
         self.luma = luma[region.slices]
         self.black, self.white = (0, 255) if full_range else (16, 235)
         self._whole_shape, self._region = luma.shape, region
         self.previous = self._comparable(previous)
+        self._chroma, self._area = chroma, area
         self.pieces = self.cut(self.luma)
         self._shared: dict[Hashable, Any] = {}
 
@@ -39,6 +43,13 @@ class Picture:
         twin = copy(self)
         twin.previous = self._comparable(previous)
         return twin
+
+    def chroma(self) -> Chroma | None:
+        """Return the region's colour planes, or None if the picture is grey."""
+        if (planes := self._chroma()) is None:
+            return None
+        region = self._area.boxes(planes[0].shape[1], planes[0].shape[0])[0].slices
+        return planes[0][region], planes[1][region]
 
     def cut(self, plane: Plane) -> list[Plane]:
         """Return rectangles that together cover all of the region that is not ignored."""

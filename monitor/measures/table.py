@@ -10,6 +10,8 @@ from monitor.errors import UsageError, suggestion
 if TYPE_CHECKING:
     from monitor.measures.picture import Picture
 
+_WORSE = ("blurrier", "blockier", "more burnt", "more tinted", "more covered", "further")
+
 
 class MarkovParameters(NamedTuple):
     p: int
@@ -22,7 +24,8 @@ class Measure:
     """`function` is named, not imported, so that listing measures does not load Numba."""
 
     name: str
-    function: str
+    function: str | None
+    """None for a figure of the remembered view, which the temporal stage gives."""
     meaning: str
     higher: str
     usual_range: str
@@ -32,11 +35,18 @@ class Measure:
     arguments: tuple[float, ...] = ()
     uses_previous: bool = False
 
+    @property
+    def needs_history(self) -> bool:
+        """Whether one picture alone cannot give it."""
+        return self.function is None
+
     def badness(self, value: float) -> float:
         """Return a value turned so that higher is worse."""
-        return value if self.higher in ("blurrier", "blockier") else -value
+        return value if self.higher in _WORSE else -value
 
     def load(self) -> "Callable[[Picture], float | None]":
+        if self.function is None:
+            return lambda picture: None
         module, name = self.function.split(".")
         function = getattr(import_module(f"monitor.measures.{module}"), name)
         if self.uses_previous:
@@ -72,6 +82,10 @@ MEASURES = {measure.name: measure for measure in (
     Measure("rfsv", "rfsv.rfsv", "Singular values of gradient blocks at SIFT points", "sharper", "0 to 2.5", 700, _RFSV),
     Measure("rfsv_fast", "rfsv.rfsv_fast", "The same at all blocks, without SIFT", "sharper", "0 to 2.5", 16, f"after {_RFSV}"),
     Measure("reblur", "reblur.reblur", "Variation that outlasts a Markov-basis mask", "sharper", "0.85 to 1", 1, "Kaur and Kumar 2022"),
+    Measure("burnt", "burnt.burnt", "Share of the picture that is burnt white", "more burnt", "0 to 0.1", 0.05),
+    Measure("tint", "tint.tint", "How far one colour stands apart nearly everywhere", "more tinted", "0 to 0.2", 0.1),
+    Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8),
+    Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8),
 )}
 # fmt: on
 

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from monitor.measures.area import Box
+from monitor.measures.bars import content_box
 from monitor.measures.picture import Picture
 from monitor.measures.tile_statistics import Floats, Indices, measure
 
@@ -28,8 +29,8 @@ class Tiles(NamedTuple):
 
 
 def tiles_of(picture: Picture) -> Tiles | None:
-    """Measure an even grid of tiles. There are none in a tiny or wholly ignored picture."""
-    luma = picture.luma
+    """Measure an even grid within any bars. A tiny or wholly ignored picture has no tiles."""
+    luma = picture.luma[picture.shared(content_box).slices]
     if min(luma.shape) < _SMALLEST_SIDE:
         return None
     centres, kept = _grid(*luma.shape, picture.ignored)

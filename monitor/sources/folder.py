@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-_SUFFIXES = frozenset(
-    ".264 .265 .3gp .asf .avi .avif .bmp .dav .flv .gif .h264 .h265 .hevc .ivf .j2k .jp2 .jpeg "
-    ".jpg .m2ts .m2v .m3u8 .m4v .mjpeg .mjpg .mkv .mov .mp4 .mpeg .mpg .mts .mxf .ogv .pgm .png "
-    ".ppm .tif .tiff .ts .vob .webm .webp .wmv .y4m".split()
+_IMAGES = frozenset(".avif .bmp .j2k .jp2 .jpeg .jpg .pgm .png .ppm .tif .tiff .webp".split())
+_SUFFIXES = _IMAGES | frozenset(
+    ".264 .265 .3gp .asf .avi .dav .flv .gif .h264 .h265 .hevc .ivf .m2ts .m2v .m3u8 .m4v .mjpeg "
+    ".mjpg .mkv .mov .mp4 .mpeg .mpg .mts .mxf .ogv .ts .vob .webm .wmv .y4m".split()
 )
+
+
+def images_in(folder: Path) -> list[Path]:
+    paths = map(Path, _media_in(str(folder)))
+    return [path for path in paths if path.suffix.lower() in _IMAGES]
 
 
 def expand_folders(locations: Iterable[str]) -> list[str]:

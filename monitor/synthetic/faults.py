@@ -61,3 +61,25 @@ def stamp_clock(picture: NDArray[np.uint8], seconds: float) -> NDArray[np.uint8]
         weight = max(round(2 * scale), 1)
         cv2.putText(stamped, text, origin, cv2.FONT_HERSHEY_SIMPLEX, scale, (level,) * 3, weight)
     return stamped
+
+
+def turn(scene: Image, across: float, down: float = 0.0, zoom: float = 1.0) -> Image:
+    """Aim a camera aside by shares of its view. What comes into view is the scene, mirrored."""
+    height, width = scene.shape[:2]
+    x, y = width * (across + (1 - zoom) / 2), height * (down + (1 - zoom) / 2)
+    matrix = np.array([[zoom, 0, x], [0, zoom, y]])
+    return np.asarray(cv2.warpAffine(scene, matrix, (width, height), borderMode=cv2.BORDER_REFLECT))
+
+
+def cover(scene: Image, cloth: Image, share: float, side: int) -> Image:
+    """Hide a share of the scene, from one of its four sides, behind a cloth of the same shape."""
+    covered = scene.copy()
+    rows = round(share * len(np.rot90(scene, side)))
+    np.rot90(covered, side)[:rows] = np.rot90(cloth, side)[:rows]
+    return covered
+
+
+def pink(rgb: Image, strength: float = 1.0) -> Image:
+    """Let in the infrared that a filter should stop. It washes colours out, and favours red."""
+    washed = rgb + np.float32(0.5 * strength) * (rgb.mean(axis=2, keepdims=True) - rgb)
+    return np.asarray(washed * (1 + strength * np.array([0.22, -0.17, 0.1])), np.float32)

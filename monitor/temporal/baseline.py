@@ -19,9 +19,9 @@ _LONGEST_STEP = 10.0
 _FOLLOWING_SECONDS = 300.0
 # How far a baseline may move from its best in the bad direction: up for blur, down for these.
 _BLUR_SLACK = 1.2
-_FALLING_SLACK = dict.fromkeys(("detail", "contrast", "texture", "brightness"), 1.3) | {
-    "grain": math.inf
-}
+_FALLING_SLACK = dict.fromkeys(
+    ("detail", "contrast", "texture", "brightness"), 1.3
+) | dict.fromkeys(("grain", "noise", "burnt"), math.inf)
 # Night falls below the first of each pair, and ends above the second.
 _NIGHT_BRIGHTNESS = (0.2, 0.25)
 _NIGHT_SHARE_OF_DAY = (0.62, 0.72)
@@ -35,15 +35,15 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Learned:
-    """All that is worth keeping across a restart. It holds for pictures of one size."""
+class Baselines:
+    """What is worth keeping across a restart. It holds for pictures of one size."""
 
     size: tuple[int, int] = (0, 0)
     by_light: Mapping[Light, Mapping[str, Level]] = field(default_factory=dict)
 
 
 class Baseline:
-    def __init__(self, learned: Learned) -> None:
+    def __init__(self, learned: Baselines) -> None:
         self.light: Light = "day"
         self._samples: list[Levels] = []
         self._seconds = 0.0
@@ -59,15 +59,15 @@ class Baseline:
     def normal(self) -> Levels:
         return self._normal.get(self.light) or next(iter(self._normal.values()), {})
 
-    def look(self, size: tuple[int, int], brightness: float) -> None:
+    def look(self, size: tuple[int, int], brightness: float, *, is_infrared: bool) -> None:
         """Choose between day and night, and start again if the picture's size is new."""
         if size != self.learned.size:
-            self._adopt(Learned(size))
+            self._adopt(Baselines(size))
             self._samples = []
         night = self.light == "night"
         day = self._normal.get("day", {}).get("brightness", 0)
         dusk = max(_NIGHT_BRIGHTNESS[night], _NIGHT_SHARE_OF_DAY[night] * day)
-        if (brightness < dusk) != night:
+        if (is_infrared or brightness < dusk) != night:
             self.light = "day" if night else "night"
             self._samples = []
 
@@ -90,7 +90,7 @@ class Baseline:
     def _store(self, levels: Mapping[str, Level]) -> None:
         self._adopt(replace(self.learned, by_light={**self.learned.by_light, self.light: levels}))
 
-    def _adopt(self, learned: Learned) -> None:
+    def _adopt(self, learned: Baselines) -> None:
         self.learned = learned
         self._normal = {
             light: {name: level.average for name, level in levels.items()}

@@ -2,10 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from monitor.measures.observation import Observation
+from monitor.measures.observation import Observation
 
 _RECOVERY_SECONDS = 5.0
 _MOST_VIEWS = 2
@@ -24,7 +22,7 @@ class Cuts:
         self._before: Observation | None = None
         self._excuses: dict[str, _Excuse] = {}
 
-    def add(self, time: float, seen: "Observation") -> None:
+    def add(self, time: float, seen: Observation) -> None:
         self._before, self._now, self._time = self._now, seen, time
 
     def excuse(self, name: str, normal: float, limit: float) -> bool:
@@ -37,7 +35,7 @@ class Cuts:
             return False
         halfway = math.sqrt(normal * limit)
 
-        def is_past(seen: "Observation", mark: float) -> bool:
+        def is_past(seen: Observation, mark: float) -> bool:
             return (seen.levels.get(name, normal) - mark) * (limit - normal) > 0
 
         excuse = self._excuses.get(name)

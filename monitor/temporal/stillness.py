@@ -1,10 +1,8 @@
 """For how long the picture has been the very same."""
 
 import math
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from monitor.measures.grain import Grain
+from monitor.measures.grain import Grain
 
 _RENEWED_SHARE = 0.5
 # A clock or a logo may go on moving.
@@ -25,7 +23,7 @@ class Stillness:
         self._awaits_keyframe = False
         self._renewed_at = self._lively_from = -math.inf
 
-    def add(self, time: float, grain: "Grain", *, keyframe: bool, tolerance: float) -> None:
+    def add(self, time: float, grain: Grain, *, keyframe: bool, tolerance: float) -> None:
         renewed, moved = grain.against(self._anchor, tolerance) if self._anchor else (1.0, 1.0)
         if keyframe and self._awaits_keyframe and moved <= _MOVED_SHARE:
             # Grain that shows but has stood still is frozen, though a keyframe rounds it anew.

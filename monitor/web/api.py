@@ -59,14 +59,20 @@ def api(daemon: Daemon) -> Blueprint:
 def picture_response(
     settings: Settings, frame: Frame | None, paint: Callable[[Bgr], Bgr] | None = None
 ) -> Response:
-    if not shows_pictures(settings):
-        return plain("pictures are private here; set web.basic_auth or web.public_pictures", 403)
-    if frame is None:
-        return plain("there is no picture yet", 404)
+    if frame is None or not shows_pictures(settings):
+        return jpeg_response(settings, None)
     widest = request.args.get("width", "")
     if widest and not (widest.isdecimal() and len(widest) < 6 and int(widest)):
         return plain("width must be a number of pixels, like 640", 400)
-    return Response(jpeg(frame, int(widest or 0), paint), mimetype="image/jpeg")
+    return jpeg_response(settings, jpeg(frame, int(widest or 0), paint))
+
+
+def jpeg_response(settings: Settings, picture: bytes | None) -> Response:
+    if not shows_pictures(settings):
+        return plain("pictures are private here; set web.basic_auth or web.public_pictures", 403)
+    if picture is None:
+        return plain("there is no picture", 404)
+    return Response(picture, mimetype="image/jpeg")
 
 
 def _record(status: Status) -> dict[str, Any]:

@@ -1,25 +1,30 @@
-"""Where a picture is soft, painted over it."""
+"""Where a picture is soft or covered, painted over it."""
 
 import numpy as np
 
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import Bgr
-from monitor.measures.area import Area
+from monitor.measures.area import Area, Box
+from monitor.measures.bars import content_box
 from monitor.measures.blur import read
 from monitor.measures.picture import Picture
+from monitor.measures.shrink import Floats
 
 # The legend in templates/stream.html shows the same stops.
 _SIGMAS = (1.4, 2.5, 5)
 _BGR = ((60, 220, 255), (30, 150, 255), (40, 40, 230))
 _OPACITY = (0, 0.33, 0.4)
+_STRIPE_PIXELS = 18
 
 
 def paint_heat(frame: Frame, area: Area, picture: Bgr) -> Bgr:
     """Tint the soft tiles. A bare wall is neither sharp nor soft, so it is left as it is."""
     import cv2
 
-    reading = read(Picture(frame.luma(), area=area))
-    region = picture[area.boxes(picture.shape[1], picture.shape[0])[0].slices]
+    measured = Picture(frame.luma(), area=area)
+    reading, region = read(measured), _region(picture, area)
+    box, scale = content_box(measured), len(region) / max(len(measured.luma), 1)
+    region = region[Box(*(round(side * scale) for side in box)).slices]
     if reading is None or not region.size:
         return picture
     sigma = np.nan_to_num(reading.sigma_map)
@@ -29,3 +34,20 @@ def paint_heat(frame: Frame, area: Area, picture: Bgr) -> Bgr:
     layer = cv2.resize(np.dstack([tint, opacity]).astype(np.float32), region.shape[1::-1])
     region[:] = region + (layer[..., :3] - region) * layer[..., 3:]
     return picture
+
+
+def paint_cover(cover_map: Floats | None, area: Area, picture: Bgr) -> Bgr:
+    """Hatch the cells that no longer show the view. A plain tint could pass for the cover's own."""
+    import cv2
+
+    region = _region(picture, area)
+    if cover_map is not None and region.size:
+        covered = cv2.resize(cover_map, region.shape[1::-1]) > 0.5
+        stripes = np.indices(covered.shape).sum(axis=0) % _STRIPE_PIXELS < _STRIPE_PIXELS // 3
+        opacity = (covered * np.where(stripes, 0.55, 0.15))[..., None]
+        region[:] = region + (np.array(_BGR[-1]) - region) * opacity
+    return picture
+
+
+def _region(picture: Bgr, area: Area) -> Bgr:
+    return picture[area.boxes(picture.shape[1], picture.shape[0])[0].slices]

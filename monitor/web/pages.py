@@ -5,18 +5,21 @@ from functools import partial
 
 from flask import Blueprint, Response, render_template
 
+from monitor.alerts.table import ALERTS
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.history import STEP_SECONDS, STEPS
+from monitor.daemon.status import Status
 from monitor.daemon.worker import Worker
 from monitor.export.chart import Chart, chart
+from monitor.export.text import span
 from monitor.web.access import shows_pictures
-from monitor.web.api import picture_response
-from monitor.web.heat import paint_heat
+from monitor.web.api import jpeg_response, picture_response
+from monitor.web.heat import paint_cover, paint_heat
 from monitor.web.names import find
-from monitor.web.wording import TONES, span, state_of
+from monitor.web.wording import TONES, state_of
 
 _SPARKLINE_STEPS = 60
-_LEAST_TOP = {"blur": 2, "detail": 1, "brightness": 1}
+_LEAST_TOP = {"blur": 2, "detail": 1, "brightness": 1, "burnt": 0.4, "tint": 0.4, "covered": 0.4}
 
 
 def pages(daemon: Daemon) -> Blueprint:
@@ -48,6 +51,7 @@ def pages(daemon: Daemon) -> Blueprint:
             "stream.html",
             status=status,
             state=state_of(status),
+            overlay=_overlay(status),
             charts=[(measure, _chart(worker, measure.name, steps)) for measure in measures],
             ticks=[f"{span(steps * STEP_SECONDS / part)} ago" for part in (1, 2)] + ["now"],
             entries=worker.journal.entries[::-1],
@@ -62,16 +66,30 @@ def pages(daemon: Daemon) -> Blueprint:
         paint = partial(paint_heat, frame, worker.settings.plan.area) if frame else None
         return picture_response(daemon.settings, frame, paint)
 
+    @routes.get("/pictures/cover/<name:name>")
+    def cover(name: str) -> Response:
+        worker = find(daemon.supervisor.workers, name)
+        status = worker.status()
+        paint = partial(paint_cover, status.cover_map, worker.settings.plan.area)
+        return picture_response(daemon.settings, status.frame, paint)
+
     @routes.get("/pictures/healthy/<name:name>")
     def healthy(name: str) -> Response:
         keepsake = find(daemon.supervisor.workers, name).status().healthy
-        return picture_response(daemon.settings, keepsake.frame if keepsake else None)
+        return jpeg_response(daemon.settings, keepsake.jpeg if keepsake else None)
 
     @routes.get("/theme.css")
     def theme() -> Response:
         return Response(render_template("theme.css"), mimetype="text/css")
 
     return routes
+
+
+def _overlay(status: Status) -> str | None:
+    """Choose what is painted on the picture: that which shows the fault, if there is one."""
+    active = (a for a in status.alerts if (a.firing or a.pending) and not a.measure)
+    overlay = next((ALERTS[alert.name].overlay for alert in active), "heat")
+    return None if overlay == "cover" and status.cover_map is None else overlay
 
 
 def _steps_to_show(worker: Worker) -> int:

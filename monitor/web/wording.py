@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from monitor.alerts.table import is_about_the_picture, words_for
 from monitor.daemon.status import Connection, Status
+from monitor.export.text import span
 
 TONES = ("bad", "warn", "idle", "good")
 """Most urgent first."""
@@ -34,13 +35,6 @@ def state_of(status: Status) -> State:
 
 def sentence(message: str) -> str:
     return f"{message[:1].upper()}{message[1:]}."
-
-
-def span(seconds: float) -> str:
-    for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{round(seconds / length, 1 if seconds < 10 * length else 0):g} {unit}"
-    return f"{max(seconds, 0):.0f} s"
 
 
 def ago(timestamp: float) -> str:

@@ -12,7 +12,7 @@ from monitor.alerts.table import BUILT_IN
 from monitor.measures.observation import observe
 from monitor.measures.picture import Picture
 from monitor.synthetic import faults
-from monitor.temporal.baseline import Learned
+from monitor.temporal.learned import Learned
 from tests.support import media
 
 

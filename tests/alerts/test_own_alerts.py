@@ -2,7 +2,7 @@ import pytest
 
 from monitor.alerts.rule import Rule
 from monitor.alerts.state import StreamState
-from monitor.temporal.baseline import Learned
+from monitor.temporal.learned import Learned
 
 
 def firing(values, **rule):

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import zlib
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -181,7 +182,10 @@ def test_wrong_usage_gets_one_line(arguments, message):
 )
 def test_being_cut_short_is_quiet(sharp_clip, interrupt, status):
     command = [*VQMON, "score", "--per-frame", *[sharp_clip] * 500]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A shell starts a background job with SIGINT ignored, and its children inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, preexec_fn=heed, **pipes) as process:
         process.stdout.readline()
         if interrupt:
             process.send_signal(signal.SIGINT)
@@ -219,3 +223,24 @@ def test_it_runs_where_numba_has_nowhere_to_cache(sharp_clip):
     nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
     run = vqmon("score", sharp_clip, "-m", "markov", env=os.environ | nowhere)
     assert (run.returncode, run.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("pictures", "alert"),
+    [
+        (lambda: [media.picture() * 0 + 16] * 35, "black"),
+        (lambda: media.pan(35, sigma=8), "blurry"),
+        (lambda: media.pan(1, sigma=8), "blurry"),
+        (lambda: [*media.pan(30), *media.pan(5, sigma=8)], None),
+    ],
+)
+def test_an_input_too_short_for_an_alert_is_judged_as_a_whole(tmp_path, pictures, alert):
+    encode(pictures(), tmp_path / "short.mp4", fps=5)
+    run = vqmon("score", tmp_path / "short.mp4", "--fail-on-alert")
+    assert (run.returncode, f"{alert} from" in run.stderr) == (bool(alert), bool(alert))
+
+
+def test_a_gate_does_not_pass_what_it_could_not_judge(tmp_path):
+    encode([media.picture(width=16, height=16)] * 5, tmp_path / "tiny.mp4")
+    run = vqmon("score", tmp_path / "tiny.mp4", "--fail-on-alert")
+    assert (run.returncode, "could not be judged" in run.stderr) == (1, True)

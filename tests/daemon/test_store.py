@@ -8,20 +8,47 @@ import pytest
 
 from monitor.config.load import load_plan
 from monitor.config.settings import StreamSettings
+from monitor.daemon.state_file import Stored
 from monitor.daemon.store import BaselineStore
 from monitor.measures.area import Area
 from monitor.sources.source import Source
-from monitor.temporal.baseline import Learned, Level
+from monitor.temporal.baseline import Baselines, Level
+from monitor.temporal.learned import Learned
+from tests.alerts.test_view import Camera
 from tests.support.waiting import wait_for
 
 LOBBY = StreamSettings("lobby", Source("rtsp://me:secret@cam/a?token=1"), load_plan(None))
-LEARNED = Learned(
+BASELINES = Baselines(
     (640, 360), {"day": {"blur": Level(0.9, 0.8)}, "night": {"blur": Level(1.2, 1.1)}}
 )
+LEARNED, NOTHING = Stored(Learned(BASELINES)), Stored(Learned())
 
 
-def test_format_1_opens():
-    assert BaselineStore(Path(__file__).with_name("format-1")).load(LOBBY) == LEARNED
+def test_format_1_opens_and_keeps_its_baselines_as_format_2(tmp_path):
+    stored = BaselineStore(Path(__file__).with_name("format-1")).load(LOBBY)
+    assert stored == LEARNED
+    BaselineStore(tmp_path).save(LOBBY, stored)
+    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 2
+    assert BaselineStore(tmp_path).load(LOBBY) == LEARNED
+
+
+def test_format_2_opens_and_its_view_counts_at_once():
+    learned, healthy = BaselineStore(Path(__file__).with_name("format-2")).load(LOBBY)
+    assert healthy.jpeg.startswith(b"\xff\xd8")
+    assert not Camera(learned=learned).shows("healthy", 12)
+    assert Camera(learned=learned).shows("turned", 12) == {"moved"}
+
+
+def test_a_moved_camera_is_still_moved_after_a_restart(tmp_path):
+    camera, store = Camera(), BaselineStore(tmp_path)
+    camera.shows("healthy", 30)
+    camera.shows("turned", 60)
+    store.save(LOBBY, Stored(camera.state.learned))
+    assert next(tmp_path.iterdir()).stat().st_mode & 0o077 == 0
+    restarted = Camera(learned=store.load(LOBBY).learned)
+    assert restarted.shows("turned", 12) == {"moved"}
+    restarted.shows("healthy", 12)
+    assert not restarted.state.report.firing
 
 
 def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):
@@ -39,9 +66,9 @@ def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
     store = BaselineStore(tmp_path)
     store.save(LOBBY, LEARNED)
     assert store.load(replace(LOBBY, source=Source("rtsp://me:new@cam/a?token=2"))) == LEARNED
-    assert store.load(replace(LOBBY, source=Source("rtsp://cam/b"))) == Learned()
+    assert store.load(replace(LOBBY, source=Source("rtsp://cam/b"))) == NOTHING
     assert (
-        store.load(replace(LOBBY, plan=replace(LOBBY.plan, area=Area((0, 0, 1, 0.5))))) == Learned()
+        store.load(replace(LOBBY, plan=replace(LOBBY.plan, area=Area((0, 0, 1, 0.5))))) == NOTHING
     )
 
 
@@ -52,7 +79,7 @@ def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
         lambda text: text[:40],
         lambda text: "[]",
         lambda text: text.replace("0.9", "NaN"),
-        lambda text: text.replace('"version": 1', '"version": 99'),
+        lambda text: text.replace('"version": 2', '"version": 99'),
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):
@@ -60,7 +87,7 @@ def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):
     store.save(LOBBY, LEARNED)
     (path,) = tmp_path.iterdir()
     path.write_text(damaged := damage(path.read_text()))
-    assert store.load(LOBBY) == Learned()
+    assert store.load(LOBBY) == NOTHING
     assert path.with_suffix(".damaged").read_text() == damaged
     assert "set aside" in caplog.text
 

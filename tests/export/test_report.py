@@ -24,9 +24,11 @@ def test_the_report_ranks_inputs_and_shows_their_worst_moments(
     page.goto((tmp_path / "out.html").as_uri())
     assert page.locator("td:first-child").all_inner_texts() == inputs[::-1]
     lapse = page.locator("#input-2")
-    assert "blurry from 0:00:17" in lapse.inner_text()
+    assert "blurry from 0:00:09" in lapse.inner_text(), "the fault's own span"
+    assert "lapse.mp4: blurry from 0:00:17" in run.stderr
     captions = lapse.locator("figcaption").all_inner_texts()
-    assert len(captions) == 5
+    assert len(captions) == 5 + 1
+    assert captions.pop(0).endswith("before")
     assert all(8 <= float(re.match(r"0:00:([\d.]+)", caption)[1]) < 20 for caption in captions)
     assert lapse.locator("path.score").count() == lapse.locator(".band").count() == 3
     assert pictures_load(page, "img")

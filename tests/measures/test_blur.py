@@ -129,3 +129,11 @@ def test_tile_statistics_agree_with_numpy():
             image, -1, taps, taps, anchor=(1, 1), borderType=cv2.BORDER_REPLICATE
         )
         image = np.floor(smooth[::2, ::2] * 16 + 0.5) / 16
+
+
+def test_a_small_faint_object_does_not_read_sharper_when_blurred():
+    ground = cv2.circle(np.full((540, 960), 120, np.float32), (480, 270), 10, 150, -1)
+    sharp, soft = (
+        monitor.measure(shot(faults.gaussian_blur(ground, s), 2), "blur") for s in (0, 3)
+    )
+    assert sharp is None or (soft is not None and sharp < soft)

@@ -11,8 +11,9 @@ from monitor.measures.picture import Picture
 from monitor.measures.table import select
 from tests.support import media
 
+OF_ONE_PICTURE = [measure for measure in select(["all"]) if not measure.needs_history]
 pytestmark = [
-    pytest.mark.parametrize("measure", select(["all"]), ids=lambda measure: measure.name),
+    pytest.mark.parametrize("measure", OF_ONE_PICTURE, ids=lambda measure: measure.name),
     pytest.mark.filterwarnings("error::RuntimeWarning"),
 ]
 SIDES = st.integers(0, 20) | st.sampled_from([31, 32, 33, 63, 143, 144, 145, 257])
@@ -34,7 +35,8 @@ def test_odd_pictures_give_a_number_or_none(measure, height, width, low, spread)
 
 @pytest.mark.parametrize("level", [0, 16, 128, 255])
 def test_a_flat_picture_has_nothing_to_measure(measure, level):
-    expected = {"brightness": level / 255, "detail": 0}.get(measure.name)
+    expected = {"brightness": level / 255, "detail": 0, "burnt": level == 255}
+    expected = (expected | {"tint": 0 if level == 128 else None}).get(measure.name)
     assert monitor.measure(np.full((360, 640), level, np.uint8), measure.name) == expected
 
 

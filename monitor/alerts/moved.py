@@ -1,0 +1,42 @@
+"""A fixed camera no longer looks where it did."""
+
+from typing import TYPE_CHECKING
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
+from monitor.alerts.rule import Rule
+
+if TYPE_CHECKING:
+    from monitor.temporal.sight import Sight
+
+
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
+    limit, reading = alarm.rule.above, sight.reading
+    assert limit is not None
+    if not sight.is_fixed:
+        return Finding()
+    if sight.view.memory.former:
+        return Finding(True, sight.view.former_shift, limit)
+    if reading is None or reading.is_garbage:
+        return Finding(False, None, limit)
+    return Finding(reading.shift >= limit, reading.shift, limit)
+
+
+ALERT = Alert(
+    Rule("moved", hold=8, above=0.07),
+    subject="picture",
+    test=_test,
+    keys=(
+        Key("above", lambda share: 0 < share <= 1, "is a share; write a number above 0, up to 1"),
+    ),
+    needs=("shift",),
+    compares="shift",
+    # The new view is learned, so that a second fault is seen in it.
+    stops_learning=False,
+    fires_when="A fixed camera is turned or zoomed by a share of its view, or aimed elsewhere",
+    words=Words(
+        "has moved",
+        "The camera no longer shows what it did.",
+        "Put it back, or accept the new view on the stream's page. After a day it is accepted.",
+    ),
+)

@@ -1,0 +1,74 @@
+"""The pink of a stuck infrared filter, or a colour channel that is lost or swamped."""
+
+from typing import TYPE_CHECKING
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Others, Words
+from monitor.alerts.rule import Rule
+
+if TYPE_CHECKING:
+    from monitor.measures.tint import Colour
+    from monitor.temporal.sight import Sight
+
+_RED, _GREEN, _BLUE = range(3)
+# Logarithms of ratios. Daylight and lamps run from blue to orange, and leaves are green, so those
+# casts need to be strong. No natural light is pink.
+_PINK, _NEWLY_PINK = 0.16, 0.04
+_LOST = {_RED: 1.3, _GREEN: _PINK, _BLUE: 1.7}
+_SWAMPED = {_RED: 0.6, _GREEN: 0.45, _BLUE: 0.55}
+_TURN_TO_PINK, _TURN = 0.2, 0.4
+_WARM = 0.45
+_DIM = 0.25
+# A channel shows stages, pitches and cartoons.
+_ANY_SCENE = 2.5
+
+
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
+    colour = sight.colour
+    if colour is None or sight.is_dark:
+        return Finding(None)
+    lenience = (1 if sight.may_be_fixed else _ANY_SCENE) / alarm.slack**2
+    if sight.levels["brightness"] < _DIM:
+        lenience *= 1.5
+    for value, limit in _casts(colour, sight.balance):
+        if value > limit * lenience:
+            return Finding(True, value, limit * lenience)
+    return Finding(False, max(colour.under[_GREEN], 0), _PINK * lenience)
+
+
+def _casts(colour: "Colour", usual: tuple[float, float] | None) -> list[tuple[float, float]]:
+    """Return each figure that may be a fault, with its limit."""
+    red, blue = colour.balance
+    casts = [(colour.under[_GREEN], _PINK), (colour.under[_RED], _LOST[_RED])]
+    # Sodium lamps have next to no blue either, but far more red than green.
+    if red < _WARM:
+        casts.append((colour.under[_BLUE], _LOST[_BLUE]))
+    if usual is None:
+        return casts
+    redder, bluer = red - usual[0], blue - usual[1]
+    if min(redder, bluer) > _TURN_TO_PINK / 2 and redder + bluer > 2 * _TURN_TO_PINK:
+        casts.append((min(red, blue), _NEWLY_PINK))
+        # A scene with a strong colour of its own may keep a little of it.
+        if min(red, blue) > -_NEWLY_PINK:
+            casts.append(((red + blue) / 2, _TURN_TO_PINK))
+    # Warm light takes blue away as it adds red, and dusk takes red as it adds blue.
+    turns = {_RED: redder - abs(bluer), _GREEN: -max(redder, bluer), _BLUE: bluer - abs(redder)}
+    casts += [(colour.over[c], _SWAMPED[c]) for c, turn in turns.items() if turn > _TURN]
+    return casts
+
+
+ALERT = Alert(
+    Rule("tinted", hold=8),
+    subject="picture",
+    test=_test,
+    needs=("tint",),
+    compares="tint",
+    hidden_by=("black", "obscured"),
+    fires_when="Nearly all of the picture is pink, or has lost a colour, or is swamped by one",
+    words=Words(
+        "is tinted",
+        "The picture has a strong false colour.",
+        "Pink is a stuck infrared filter: switch the camera to night and back. "
+        "For another colour, check its cables and white balance.",
+    ),
+)

@@ -1,0 +1,46 @@
+"""One picture from its bytes, as a camera's snapshot or a file of a timelapse has them."""
+
+import io
+from contextlib import suppress
+from typing import NamedTuple
+
+import av
+
+from monitor.sources import failures
+
+_JPEG_START, _JPEG_END = b"\xff\xd8", b"\xff\xd9"
+_LIMITS = {"max_pixels": str(failures.MAX_PIXELS)}
+
+
+class Still(NamedTuple):
+    picture: av.VideoFrame
+    codec: str
+
+
+def decode_still(data: bytes) -> Still | None:
+    """Return None unless the picture is whole."""
+    with suppress(av.FFmpegError, StopIteration, IndexError):
+        if data.startswith(_JPEG_START):
+            return Still(_decode_jpeg(data, strictly=not has_jpeg_end(data)), "mjpeg")
+        options = _LIMITS | {"protocol_whitelist": "none"}
+        with av.open(io.BytesIO(data), "r", options=options) as container:
+            track = container.streams.video[0]
+            if track.codec_context is not None:
+                return Still(next(container.decode(track)), track.codec_context.name)
+    return None
+
+
+def is_cut_jpeg(data: bytes) -> bool:
+    """FFmpeg fills in what is missing and says nothing, unless it is asked to be strict."""
+    return not has_jpeg_end(data) and data.startswith(_JPEG_START) and decode_still(data) is None
+
+
+def has_jpeg_end(data: bytes) -> bool:
+    return data[-256:].rstrip(b"\0\r\n").endswith(_JPEG_END)
+
+
+def _decode_jpeg(data: bytes, *, strictly: bool) -> av.VideoFrame:
+    context = av.CodecContext.create("mjpeg", "r")
+    context.options = _LIMITS | ({"err_detect": "explode"} if strictly else {})
+    context.thread_count = 1
+    return context.decode(av.Packet(data))[0]

@@ -1,0 +1,58 @@
+"""Small copies of a plane."""
+
+from functools import lru_cache
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from monitor.measures.area import Box
+from monitor.measures.kernel import PLANE, kernel
+from monitor.measures.picture import Plane
+
+Floats = NDArray[np.float32]
+Mask = NDArray[np.bool_]
+
+
+@kernel(PLANE, types.int64, types.int64, types.int64)
+def shrink(plane: Plane, rows: int, columns: int, most_rows: int) -> Floats:
+    """Return the mean of each cell of a grid, from at most `most_rows` of the cell's rows."""
+    height, width = plane.shape
+    small = np.empty((rows, columns), np.float32)
+    sums = np.empty(width, np.uint16)
+    running = np.zeros(width + 1, np.uint32)
+    lefts = np.arange(columns) * width // columns
+    rights = np.maximum(np.arange(1, columns + 1) * width // columns, lefts + 1)
+    shares = (1 / (rights - lefts)).astype(np.float32)
+    for y in range(rows):
+        top = y * height // rows
+        down = max((y + 1) * height // rows - top, 1)
+        taken = min(down, most_rows)
+        sums[:] = 0
+        for line in range(taken):
+            row = np.ascontiguousarray(plane[top + (2 * line + 1) * down // (2 * taken)])
+            for x in range(width):
+                sums[x] += row[x]
+        total = np.uint32(0)
+        for x in range(width):
+            total = np.uint32(total + sums[x])
+            running[x + 1] = total
+        share = np.float32(1 / taken)
+        for x in range(columns):
+            cell = running[np.uint64(rights[x])] - running[np.uint64(lefts[x])]
+            small[y, x] = np.float32(np.int32(cell)) * shares[x] * share
+    return small
+
+
+@lru_cache(maxsize=256)
+def cells_in_use(
+    grid: tuple[int, int], shape: tuple[int, int], ignored: tuple[Box, ...], margin: int = 0
+) -> Mask:
+    """Tell which cells are more than `margin` cells clear of every ignored box."""
+    used = np.ones(grid, np.bool_)
+    down, across = grid[0] / shape[0], grid[1] / shape[1]
+    for box in ignored:
+        top, left = int(box.top * down) - margin, int(box.left * across) - margin
+        bottom, right = int(box.bottom * down) + 1 + margin, int(box.right * across) + 1 + margin
+        used[max(top, 0) : bottom, max(left, 0) : right] = False
+    return used

@@ -1,0 +1,106 @@
+import csv
+import os
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+from benchmarks.cameras import labelled_days
+from monitor.sources.timelapse import list_timelapse, time_in_name
+from monitor.synthetic import faults
+from tests.support import media, needs
+from tests.support.browser import chromium_page, pictures_load
+from tests.support.command import vqmon, vqmon_json
+
+MORNING = datetime(2026, 3, 1, 8)
+
+
+def jpeg(seed=0, turn=0.0, **size):
+    scene = faults.turn(media.scene(0, **size), turn)
+    return cv2.imencode(".jpg", faults.expose(scene, 2, np.random.default_rng(seed)))[1].tobytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("20250129-1600.jpg", "2025-01-29 16:00"),
+        ("20260301-000000.jpg", "2026-03-01 00:00"),
+        ("2026-07-27_13-36-21.jpg", "2026-07-27 13:36:21"),
+        ("snapshot-2017-08-05_16-20-01.jpg", "2017-08-05 16:20:01"),
+        ("cam2_20160605060000.jpg", "2016-06-05 06:00"),
+        ("192.0.2.7_01_20240517143005123_TIMING.jpg", "2024-05-17 14:30:05.123"),
+        ("2024-05-17T14.30.05Z.png", "2024-05-17 14:30:05"),
+        ("2024-05-17 at 14.30.05.jpg", "2024-05-17 14:30:05"),
+        ("1715956205.jpg", "2024-05-17 14:30:05Z"),
+        ("gate-1715956205500.jpg", "2024-05-17 14:30:05.5Z"),
+        ("2026-04-25/garden_173042.jpg", "2026-04-25 17:30:42"),
+        ("20260425/17-30.jpg", "2026-04-25 17:30"),
+        ("2026/04/25/17/30.jpg", "2026-04-25 17:30"),
+        ("2026-04-25.jpg", "2026-04-25"),
+        ("IMG_0042.jpg", None),
+        ("20261399-2500.jpg", None),
+    ],
+)
+def test_times_in_names(name, expected):
+    assert time_in_name(Path(name)) == (expected and datetime.fromisoformat(expected))
+
+
+def test_without_names_the_time_is_that_of_exif_and_then_of_the_file(tmp_path):
+    for number in range(4):
+        (tmp_path / f"{number}.jpg").write_bytes(jpeg())
+        os.utime(tmp_path / f"{number}.jpg", (0, 1000 - number))
+    listing = list_timelapse(tmp_path)
+    assert (listing.times_from, listing.shots[0].path.name) == ("files", "3.jpg")
+    assert listing.shots[0].taken == datetime.fromtimestamp(997, UTC)
+
+    for number in range(4):
+        entry = bytes.fromhex("4d4d002a00000008 0001 0132 0002 00000014 0000001a 00000000")
+        exif = b"Exif\0\0" + entry + f"2026:03:01 08:0{number}:00\0".encode()
+        header = b"\xff\xd8\xff\xe1" + (len(exif) + 2).to_bytes(2) + exif
+        (tmp_path / f"{number}.jpg").write_bytes(header + jpeg()[2:])
+    listing = list_timelapse(tmp_path)
+    assert (listing.times_from, listing.shots[0].taken) == ("exif", MORNING)
+
+
+def test_a_folder_is_one_camera_through_gaps_and_damage(tmp_path, start):
+    gate = tmp_path / "gate"
+    gate.mkdir()
+    for number in [*range(20), *range(30, 60)]:
+        picture = jpeg(number, 0.15 * (36 <= number < 46), width=320 if number == 12 else 448)
+        name = f"{MORNING + timedelta(minutes=10 * number):%Y%m%d-%H%M}.jpg"
+        (gate / name).write_bytes(picture[: {7: len(picture) // 2, 8: 0}.get(number)])
+    (gate / "latest.jpg").write_bytes(jpeg())
+
+    (result,) = vqmon_json("score", gate, "--alerts", "--timelapse")
+    assert (result["frames"], result["decode_errors"], result["times_from"]) == (48, 2, "names")
+    (event,) = result["events"]
+    assert (event["alert"], event["fault_start"]) == ("moved", 36 * 600)
+    assert event["start"] <= 40 * 600 < 46 * 600 <= event["end"]
+    assert event["start_time"] == (MORNING + timedelta(seconds=event["start"])).isoformat()
+
+    run = vqmon("score", gate, "--timelapse", "--format", "csv", "--report", tmp_path / "r.html")
+    assert "latest.jpg" in run.stderr
+    assert "moved from 2026-03-01" in run.stderr
+    assert next(csv.reader(run.stdout.splitlines()))[-1] == "times_from"
+    page = start(chromium_page())
+    page.goto((tmp_path / "r.html").as_uri())
+    assert page.locator(".days rect.bad").count() == 1
+    assert "2026-03-01 13:50 · before" in page.locator("figcaption").all_inner_texts()
+    assert pictures_load(page, "img")
+
+
+def test_what_is_no_timelapse_is_named(tmp_path, sharp_clip):
+    run = vqmon("score", tmp_path, sharp_clip, tmp_path / "absent", "--timelapse")
+    assert run.returncode == 3
+    for cause in ("no image in it", "not a file", "no such folder"):
+        assert cause in run.stderr
+
+
+@pytest.mark.parametrize("index", [0, 1])
+def test_real_days(index):
+    needs.data("days")
+    camera = labelled_days()[index]
+    events = camera.events()
+    assert (camera.missed(events), camera.false_alerts(events)) == ([], [])
