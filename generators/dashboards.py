@@ -15,13 +15,15 @@ from monitor.alerts.table import ALERTS
 
 _ANY_IS_BAD = steps((None, "green"), (1, "red"))
 _STREAMS = "label_values(vqmon_stream_up, stream)"
+# Grafana's own escaping spoils apostrophes and quotes. A raw string takes any of them.
+_OF_THE_CHOSEN = "stream=~`${stream:regex}`"
 _RATE = "[$__rate_interval]"
 _OF_THE_STREAM = [name for name, alert in ALERTS.items() if alert.subject == "stream"]
 _COMPARED = {name: alert.compares for name, alert in ALERTS.items() if alert.compares}
 
 
 def fleet() -> Json:
-    of = 'stream=~"$stream"'
+    of = _OF_THE_CHOSEN
     firing = f"vqmon_alert_firing{{{of}}}"
     blur = f"max by (stream) (avg_over_time(vqmon_blur_score{{{of}}}[1m]))"
     to_stream = (
@@ -102,7 +104,8 @@ def fleet() -> Json:
 
 
 def one_stream() -> Json:
-    of = 'stream="$stream"'
+    of = _OF_THE_CHOSEN
+    alert = "alert=~`${alert:regex}`"
     window = f'{{{of}, window="$window"}}'
 
     def rate(counter: str) -> str:
@@ -146,7 +149,7 @@ def one_stream() -> Json:
             {
                 "score": f"vqmon_${{measure}}_score{{{of}}}",
                 "baseline": f"vqmon_${{measure}}_baseline{{{of}}}",
-                "threshold of {{alert}}": f'vqmon_alert_threshold{{{of}, alert="$alert"}}',
+                "threshold of {{alert}}": f"vqmon_alert_threshold{{{of}, {alert}}}",
             },
         ),
         graph(
@@ -168,18 +171,21 @@ def one_stream() -> Json:
             "With `decode: keyframes`, only keyframes are decoded. Skipped frames mean overload.",
             "suffix: fps",
             8,
-            {name: rate(f"frames_{name}") for name in ("decoded", "scored", "skipped")},
+            {name: rate(f"frames_{name}") for name in ("decoded", "scored", "skipped")}
+            | {"received": f"vqmon_received_frame_rate{{{of}}}"},
         ),
         graph(
             "Bit rate", "Media received.", "bps", 8, {"received": f"8 * {rate('received_bytes')}"}
         ),
         graph(
             "Errors",
-            "Damaged packets, and lost connections by their reason.",
+            "Damaged packets, stalls, and lost connections by their reason.",
             "suffix: /min",
             8,
             {
                 "decoding": f"60 * {rate('decode_errors')}",
+                "stalls": f"60 * {rate('stalls')}",
+                "continuity": f"60 * {rate('continuity_errors')}",
                 "{{reason}}": f"60 * {rate('connection_failures')}",
             },
         ),

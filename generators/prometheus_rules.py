@@ -50,7 +50,8 @@ def _custom() -> Rule:
 
 def _of_a_stream(name: str, expression: str, summary: str, description: str) -> Rule:
     annotations = {"summary": summary, "description": description, "link": _STREAM_PAGE}
-    return {"alert": name, "expr": expression, "annotations": annotations}
+    # One failed scrape must not end the alert, and raise it anew.
+    return {"alert": name, "expr": expression, "keep_firing_for": "1m", "annotations": annotations}
 
 
 def _of_the_daemon(name: str, expression: str, hold: str, severity: str, **words: str) -> Rule:
@@ -63,14 +64,16 @@ def _daemon() -> list[Rule]:
         f"sum by (job, instance) (rate(vqmon_frames_{fate}_total[2m]))"
         for fate in ("skipped", "scored")
     )
+    lag = "max by (job, instance) (avg_over_time(vqmon_lag_seconds[2m]))"
+    daemons = 'count by (job) (up{job="vqmon"})'
     return [
         _of_the_daemon(
             "VqmonOverloaded",
-            f"{skipped} > 0.05 * {scored}",
+            f"{skipped} > 0.05 * {scored} or {lag} > 4",
             "5m",
             "warning",
             summary=f"vqmon on {_INSTANCE} cannot keep up",
-            description="It is skipping frames to stay near live. Set `decode: keyframes`, give it "
+            description="It is skipping frames, or falling behind. Set `decode: auto`, give it "
             "more cores, or add a shard.",
             link=_WALL,
         ),
@@ -82,6 +85,15 @@ def _daemon() -> list[Rule]:
             summary="vqmon{{ with $labels.instance }} on {{ . }}{{ end }} does not answer",
             description="Its streams are not being watched, and their alerts have gone quiet. "
             "Check the process, its log, and the scrape configuration.",
+        ),
+        _of_the_daemon(
+            "VqmonShardMissing",
+            f"{daemons} < max_over_time({daemons}[2h:1m])",
+            "5m",
+            "critical",
+            summary="There are fewer vqmon processes than there were",
+            description="One has left service discovery, so its streams are not being watched. If "
+            "you removed it on purpose, this ends after two hours.",
         ),
         _of_the_daemon(
             "VqmonReloadFailed",

@@ -52,6 +52,8 @@ def run(seconds: float, listener: socket.socket) -> None:
     print(f"After {fault:g} s, lobby loses focus and gate is knocked aside.")
     print(f"Pictures: http://{address}/\nMetrics:  http://{address}/metrics\n", flush=True)
     plan = load_plan(None)
+    # On a busy machine the generated cameras really do stall, which is not the story.
+    plan = replace(plan, rules=tuple(rule for rule in plan.rules if rule.name != "unstable"))
     # The kernels are compiled first, or the story would begin without its audience.
     Scorer(plan.measures)
     with TemporaryDirectory() as state_dir, LiveHls(cameras) as hls:

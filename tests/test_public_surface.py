@@ -29,7 +29,7 @@ FLAGS = {
 KEYS = {
     schema.Root: "listen state_dir defaults streams web",
     schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
-    "rendition timeout decode fps measures markov windows region ignore alerts view",
+    "rendition timeout decode fps measures markov windows region ignore alerts view program",
     schema.Alert: "for severity measure window above below clear ratio",
     schema.Web: "basic_auth admin public_pictures",
 }
@@ -37,7 +37,8 @@ SERIES = (
     "alert_firing alert_threshold stream_up stream_info last_frame_timestamp_seconds build_info "
     "frames_decoded_total frames_scored_total frames_skipped_total received_bytes_total "
     "decode_errors_total processing_seconds_total connection_failures_total "
-    "config_last_reload_successful"
+    "config_last_reload_successful stalls_total continuity_errors_total received_frame_rate "
+    "lag_seconds"
 )
 STATISTICS = "score mean min max sequence_mean baseline"
 
@@ -73,7 +74,9 @@ def test_names():
         "burnt tint covered shift"
     )
     pinned(MEASURES, measures, "measures.md")
-    pinned(BUILT_IN, "down blurry frozen black obscured moved tinted overexposed", "alerts.md")
+    pinned(
+        BUILT_IN, "down blurry frozen black obscured moved tinted overexposed unstable", "alerts.md"
+    )
     pinned(Reason, "refused timeout auth not_found no_video ended other", "troubleshooting.md")
 
 

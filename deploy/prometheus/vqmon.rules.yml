@@ -5,6 +5,7 @@ groups:
   rules:
   - alert: VqmonStreamDown
     expr: vqmon_alert_firing{alert="down"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is down'
       description: No video arrives. The stream's page says why. Check the source, its network and its
@@ -13,6 +14,7 @@ groups:
         }}
   - alert: VqmonPictureBlurry
     expr: vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is blurry'
       description: The picture is soft. Clean the lens and check the focus. The heat map on the stream's
@@ -21,6 +23,7 @@ groups:
         }}
   - alert: VqmonPictureFrozen
     expr: vqmon_alert_firing{alert="frozen"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is frozen'
       description: Video arrives, but it is the same picture. Restart the camera or the encoder. If the
@@ -29,6 +32,7 @@ groups:
         }}
   - alert: VqmonPictureBlack
     expr: vqmon_alert_firing{alert="black"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is black'
       description: Video arrives, but it is black. Check the light, the infrared lamp, and the encoder's
@@ -37,6 +41,7 @@ groups:
         }}
   - alert: VqmonPictureObscured
     expr: vqmon_alert_firing{alert="obscured"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is obscured'
       description: The scene has faded away, or much of it is hidden. Look for a cover, dirt, a web, drops,
@@ -45,6 +50,7 @@ groups:
         }}
   - alert: VqmonPictureMoved
     expr: vqmon_alert_firing{alert="moved"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} has moved'
       description: The camera no longer shows what it did. Put it back, or accept the new view on the
@@ -53,6 +59,7 @@ groups:
         }}
   - alert: VqmonPictureTinted
     expr: vqmon_alert_firing{alert="tinted"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is tinted'
       description: 'The picture has a strong false colour. Pink is a stuck infrared filter: switch the
@@ -61,15 +68,26 @@ groups:
         }}
   - alert: VqmonPictureOverexposed
     expr: vqmon_alert_firing{alert="overexposed"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is overexposed'
       description: Much of the scene is burnt white. Check the camera's exposure and iris, or shade it
         from the light.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonStreamUnstable
+    expr: vqmon_alert_firing{alert="unstable"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is unstable'
+      description: The video keeps stalling, dropping out or arriving damaged. Check the network on the
+        way, a wireless link above all, and the source's load and power.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonCustomAlert
-    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed"} == 1
-      or (vqmon_alert_firing == 1 and ignoring (severity, measure) vqmon_custom_alert_info)
+    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed|unstable"}
+      == 1 or (vqmon_alert_firing == 1 and ignoring (severity, measure) vqmon_custom_alert_info)
+    keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }}: {{ $labels.alert }}'
       description: A measure is past the limit that your configuration gives it. Look at the picture and
@@ -80,13 +98,14 @@ groups:
   rules:
   - alert: VqmonOverloaded
     expr: sum by (job, instance) (rate(vqmon_frames_skipped_total[2m])) > 0.05 * sum by (job, instance)
-      (rate(vqmon_frames_scored_total[2m]))
+      (rate(vqmon_frames_scored_total[2m])) or max by (job, instance) (avg_over_time(vqmon_lag_seconds[2m]))
+      > 4
     for: 5m
     labels:
       severity: warning
     annotations:
       summary: vqmon on {{ $labels.instance }} cannot keep up
-      description: 'It is skipping frames to stay near live. Set `decode: keyframes`, give it more cores,
+      description: 'It is skipping frames, or falling behind. Set `decode: auto`, give it more cores,
         or add a shard.'
       link: http://{{ $labels.instance }}/
   - alert: VqmonVanished
@@ -98,6 +117,15 @@ groups:
       summary: vqmon{{ with $labels.instance }} on {{ . }}{{ end }} does not answer
       description: Its streams are not being watched, and their alerts have gone quiet. Check the process,
         its log, and the scrape configuration.
+  - alert: VqmonShardMissing
+    expr: count by (job) (up{job="vqmon"}) < max_over_time(count by (job) (up{job="vqmon"})[2h:1m])
+    for: 5m
+    labels:
+      severity: critical
+    annotations:
+      summary: There are fewer vqmon processes than there were
+      description: One has left service discovery, so its streams are not being watched. If you removed
+        it on purpose, this ends after two hours.
   - alert: VqmonReloadFailed
     expr: vqmon_config_last_reload_successful == 0
     for: 1m

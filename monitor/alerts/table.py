@@ -15,6 +15,7 @@ _MODULES = (
     "moved",
     "tinted",
     "overexposed",
+    "unstable",
 )
 
 ALERTS: dict[str, Alert[Any]] = {

@@ -13,7 +13,7 @@ from monitor.batch.job import Job, Request
 from monitor.batch.results import FrameScores, Result, Review
 from monitor.batch.review import review
 from monitor.errors import UsageError
-from monitor.sources.address import is_url, public_address
+from monitor.sources.address import is_url, public_address, slip_in
 from monitor.temporal.summary import Summary
 
 _CONNECT_SECONDS = 10
@@ -52,6 +52,11 @@ class ClusterRun:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (TypeError, RuntimeError):
+            raise UsageError(
+                "--scheduler: tls:// needs certificates; name them in Dask's own configuration, "
+                "under distributed.comm.tls"
+            ) from None
         except (OSError, ValueError):
             raise UsageError(
                 f"--scheduler: no Dask scheduler answers at {public_address(address)}; "
@@ -92,7 +97,7 @@ class ClusterRun:
 
 
 def _absolute(location: str) -> str:
-    return location if is_url(location) else os.path.abspath(location)
+    return location if is_url(location) or slip_in(location) else os.path.abspath(location)
 
 
 def _run(task: _Task) -> tuple[Review, list[FrameScores]]:

@@ -111,6 +111,11 @@ class Job:
             error = str(failure)
         except MemoryError:
             error = "there is not enough memory for it"
+        except OSError:
+            raise  # It is the output that has failed.
+        except Exception as bug:
+            # Its own message may quote a secret, and the other inputs must get their results.
+            error = f"internal error ({type(bug).__name__})"
         if self.replay:
             self.replay.finish()
         duration = min(self._reader.duration, self.request.duration or self._reader.duration)

@@ -58,7 +58,7 @@ def main() -> NoReturn:
         status = Exit.WRONG_USAGE
     except typer.TyperException as error:
         # It quotes the argument that it did not expect, which may be a URL.
-        message = re.sub(r"\w+://\S+", lambda url: public_address(url[0]), error.format_message())
+        message = re.sub(r"[^\s(']+", lambda word: public_address(word[0]), error.format_message())
         say(f"{' '.join(message.split()).rstrip('.')}; see --help")
         status = Exit.WRONG_USAGE
     except (KeyboardInterrupt, typer.Abort):

@@ -16,7 +16,7 @@ from monitor.config.validate import validate
 from monitor.errors import UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import select
-from monitor.sources.address import check_url, is_url, public_address
+from monitor.sources.address import check_url, is_url, public_address, slip_in
 from monitor.sources.source import Source
 from monitor.textfile import read_text
 
@@ -74,6 +74,8 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
             stem = Path(url).name.encode(errors="replace").decode()
         else:
             # It may be a URL that lacks its scheme, so it is shown as one.
+            if slip := slip_in(url):
+                raise UsageError(f"{public_address(url)}: {slip}")
             shown = public_address(f"url://{url}").removeprefix("url://")
             advice = "a URL starts with rtsp:// or https://, and a configuration follows --config"
             raise UsageError(f"{shown}: no such file; {advice}")
@@ -107,9 +109,10 @@ def _stream(
     location = stream.url.get_secret_value().strip()
     password = _password(document, stream, origin("password_file"))
     if not is_url(location):
-        location = str(_beside(document, location))
-        if "@" in location and not Path(location).exists():
-            document.complain((*place, "url"), "url: start it with rtsp://, https:// or the like")
+        slip, location = slip_in(location), str(_beside(document, location))
+        if (slip or "@" in location) and not Path(location).exists():
+            advice = slip or "start it with rtsp://, https:// or the like"
+            document.complain((*place, "url"), f"url: {advice}")
     else:
         try:
             check_url(location)
@@ -125,6 +128,7 @@ def _stream(
         timeout=stream.timeout,
         ca_file=_ca_file(document, stream.ca_file, origin("ca_file")),
         verify_tls=stream.verify_tls,
+        program=stream.program,
     )
     plan = _checked_plan(document, stream, [(_DEFAULTS, defaults.alerts), (place, own.alerts)])
     return StreamSettings(stream.name, source, plan)

@@ -182,6 +182,7 @@ class Defaults(Credentials):
     rendition: Annotated[Rendition, PlainValidator(_rendition), _NUMBER_OR_TEXT] = Field(
         "highest", description="Which HLS rendition: highest, lowest, or a height."
     )
+    program: int | None = Field(None, ge=1, le=65535, description="Which of an MPEG-TS multiplex.")
     headers: Annotated[
         dict[str, SecretStr], PlainValidator(_headers), WithJsonSchema({"type": "object"})
     ] = Field({}, description="HTTP headers for playlists, keys and segments.")

@@ -7,20 +7,21 @@ from monitor.errors import Reason
 # Cameras lock an account after a few wrong passwords in quick succession.
 _AFTER_DENIAL = (60.0, 600.0)
 _AFTER_FAILURE = (0.5, 8.0)
-_STABLE_SECONDS = 10.0
+_STABLE_SECONDS, _WORKING_SECONDS = 10.0, 2.0
 
 
 class Backoff:
     """Doubles up to a cap. Jitter keeps the cameras of one switch from returning in step."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_account: bool = True) -> None:
+        self._has_account = has_account
         self._failures = 0
         self._denied = False
 
     def delay(self, reason: Reason, seconds_up: float) -> float:
         # A token that ran out in mid-stream is often renewed by connecting again.
-        denied = reason == Reason.AUTH and seconds_up < _STABLE_SECONDS
-        if seconds_up >= _STABLE_SECONDS or denied != self._denied:
+        denied = self._has_account and reason == Reason.AUTH and seconds_up < _STABLE_SECONDS
+        if seconds_up >= _WORKING_SECONDS or denied != self._denied:
             self._failures = 0
         self._denied = denied
         first, cap = _AFTER_DENIAL if denied else _AFTER_FAILURE

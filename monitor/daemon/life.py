@@ -41,11 +41,14 @@ class Standing(NamedTuple):
 class Life:
     """One thread tells it what happens, and any may ask where it stands."""
 
-    def __init__(self, now: float) -> None:
+    def __init__(self, now: float, *, has_account: bool = True) -> None:
+        self.has_worked = False
+        self.losses = 0
+        """Connections that were lost after they had given a picture."""
         self.failure_counts: Mapping[Reason, int] = dict.fromkeys(Reason, 0)
         self._standing = Standing(Phase.CONNECTING, None)
         self._heard_at = self._up_at = now
-        self._backoff = Backoff()
+        self._backoff = Backoff(has_account=has_account)
 
     @property
     def has_picture(self) -> bool:
@@ -71,6 +74,7 @@ class Life:
     def picture(self, now: float) -> None:
         if not self.has_picture:
             self._up_at, self._standing = now, Standing(Phase.UP, None)
+            self.has_worked = True
 
     def rest(self, until: float) -> None:
         """Expect no packet for a while, as a recording waits for its next frame's time."""
@@ -79,6 +83,7 @@ class Life:
     def fail(self, now: float, patience: float, reason: Reason) -> float:
         """Count a failure, and return how long to wait before connecting again."""
         seconds_up = now - self._up_at if self.has_picture else 0.0
+        self.losses += self.has_picture
         down_since = self.standing(now, patience).down_since
         self.failure_counts = {**self.failure_counts, reason: self.failure_counts[reason] + 1}
         self._standing = Standing(Phase.AWAITING_RETRY, now if down_since is None else down_since)

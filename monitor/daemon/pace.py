@@ -22,6 +22,7 @@ class Pace:
 
     def __init__(self) -> None:
         self.load = Load.NORMAL
+        self.lag = 0.0
         self._origin = math.inf
         self._idle = True
         self._review: tuple[float, float, float] | None = None
@@ -42,7 +43,7 @@ class Pace:
             if self._idle and offset > offset_then - _CAUGHT_UP_SECONDS:
                 self._origin = offset
             self._review = now, offset, waited
-        lag = offset - self._origin
+        self.lag = lag = max(offset - self._origin, 0)
         if lag < _CAUGHT_UP_SECONDS:
             self.load = Load.NORMAL
         elif lag > _THIN_OUT_SECONDS and not self._idle:

@@ -42,6 +42,8 @@ class Counters:
     decode_errors: int
     processing_seconds: float
     failures: Mapping[Reason, int]
+    stalls: int
+    continuity_errors: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,8 @@ class Status:
     alerts: tuple[AlertReport, ...]
     baselines: Mapping[str, float]
     cover_map: Floats | None
+    frame_rate: float | None
+    lag: float | None
 
     @property
     def up(self) -> bool:

@@ -9,7 +9,6 @@ from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Status
 from monitor.daemon.store import BaselineStore
 from monitor.daemon.worker import Worker
-from monitor.temporal.learned import Learned
 
 _SAVING_SECONDS, _SECONDS_A_SAVE, _SAVES_A_TICK = 300.0, 2.0, 4
 
@@ -27,6 +26,8 @@ def _news(stored: Stored) -> Hashable:
     """Return what changes only when something is learned that a restart should not lose."""
     learned = stored.learned
     lights, view = frozenset(learned.baselines.by_light), learned.view
+    if not lights and not view.former:
+        return None
     return lights, view.gallery.is_ready, view.former is None, stored.healthy is None
 
 
@@ -73,7 +74,7 @@ class Supervisor:
     def save(self, worker: Worker) -> None:
         stored = worker.stored
         # A stream that has never learned anything needs no file.
-        if {_news(stored), self._saved[worker].news} != {_news(Stored(Learned()))}:
+        if _news(stored) or self._saved[worker].news:
             self._store.save(worker.settings, stored)
         self._saved[worker] = _Saved.of(stored)
 

@@ -3,6 +3,7 @@
 import logging
 import time
 from contextlib import closing
+from dataclasses import replace
 from threading import Event, Lock, Thread
 
 from monitor.alerts.judge import Judge
@@ -19,8 +20,7 @@ from monitor.decode.reader import Reader
 from monitor.errors import InputError
 from monitor.pipeline import Watcher
 from monitor.sources import failures
-from monitor.sources.receiver import AbandonedError
-from monitor.temporal.delivery import Delivery
+from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _KEEPSAKE_SECONDS, _KEEPSAKE_WIDTH = 60, 800
@@ -34,9 +34,12 @@ class Worker:
         self.journal = Journal(settings.name)
         self.history = History(settings.plan)
         self._stop = Event()
-        self._reader = Reader(settings.source, stop=self._stop, on_packet=self._hear)
+        source = replace(settings.source, is_watched=True)
+        self._reader = Reader(source, stop=self._stop, on_packet=self._hear)
         self._receiver = self._reader.receiver
-        self._life = Life(time.monotonic())
+        self._life = Life(time.monotonic(), has_account=source.has_account)
+        self._pace = Pace()
+        self._playback, self._deliveries, self._delivery = Playback(), Deliveries(), Delivery()
         self._failure: Failure | None = None
         self._watcher = Watcher(settings.plan, stored.learned)
         self._scoring = Lock()
@@ -61,6 +64,7 @@ class Worker:
     def stop(self) -> None:
         """Ask the thread to end. Closing its container from here would crash the process."""
         self._stop.set()
+        self._receiver.interrupt_if_overdue()
 
     def forget_baseline(self) -> None:
         with self._scoring:
@@ -69,9 +73,7 @@ class Worker:
         self.journal.write(logging.INFO, "baseline reset")
 
     def tick(self) -> None:
-        if self._receiver.abandon_if_stuck():
-            self._fail(failures.silent(self._receiver.manner.patience))
-            self.start()
+        self._receiver.interrupt_if_overdue()
         self._take_stock()
         if self.history.is_due:
             self.history.add(self.status())
@@ -95,6 +97,8 @@ class Worker:
                 reader.decode_errors,
                 self._processing_seconds,
                 self._life.failure_counts,
+                self._playback.stalls,
+                self._receiver.connector.continuity_errors,
             ),
             frame=self._frame,
             frame_timestamp=self._frame_timestamp,
@@ -103,6 +107,8 @@ class Worker:
             alerts=self._stream_alerts + report.alerts,
             baselines=report.baselines,
             cover_map=report.cover_map,
+            frame_rate=self._delivery.frame_rate,
+            lag=self._pace.lag if connection == Connection.UP else None,
         )
 
     def _standing(self) -> Standing:
@@ -111,13 +117,21 @@ class Worker:
     def _take_stock(self) -> None:
         """Judge how the video arrives, and write down what has changed."""
         with self._judging:
+            now, reader, receiver = time.monotonic(), self._reader, self._receiver
+            frames = receiver.received_frames, reader.decoded_frames, reader.decode_errors
+            breaks = self._playback.stalls + self._life.losses
+            totals = Totals(now, *frames, receiver.connector.continuity_errors, breaks)
             down_since = self._standing().down_since
-            self._judge.weigh(time.monotonic(), Delivery(down_since))
+            self._delivery = self._deliveries.add(totals, down_since, receiver.manner.burst)
+            self._judge.weigh(now, self._delivery)
             self._stream_alerts = self._judge.reports
         self.journal.note(self.status)
 
-    def _hear(self, now: float, waited: float) -> None:
+    def _hear(self, now: float, waited: float, stamp: float | None) -> None:
         self._life.packet(now)
+        manner = self._receiver.manner
+        if manner.is_live:
+            self._playback.add(now, waited, stamp, manner.burst)
         self._waited_seconds += waited
         self._longest_wait = max(self._longest_wait, waited)
 
@@ -125,8 +139,6 @@ class Worker:
         while not self._stop.is_set():
             try:
                 self._connect()
-            except AbandonedError:
-                return
             except InputError as error:
                 # A copy has no traceback, which would keep the decoder alive through the wait.
                 failure = InputError(str(error), error.reason)
@@ -138,17 +150,20 @@ class Worker:
 
     def _fail(self, error: InputError) -> float:
         """Publish a failure, and return how long to wait before connecting again."""
+        if self._life.has_worked and str(error) == str(failures.no_such_stream()):
+            error = failures.lost_source()
         self._failure = _noted(error)
+        self._playback.interrupt()
         delay = self._life.fail(time.monotonic(), self._receiver.manner.patience, error.reason)
         self._watcher.state.interrupt()
         self._take_stock()
         return delay
 
     def _connect(self) -> None:
-        """Read until stopped. A local recording starts again when it ends."""
+        """Read until stopped. A recording starts again when it ends."""
         self._life.connect(time.monotonic())
         self._reader.decoding = self.settings.plan.decoding
-        pace = Pace()
+        self._pace = pace = Pace()
         cpu_before = time.thread_time() - self._processing_seconds
         while not self._stop.is_set():
             with closing(self._reader.frames()) as frames:
@@ -157,7 +172,7 @@ class Worker:
                         self._score(frame)
                         self._processing_seconds = time.thread_time() - cpu_before
                     self._frame_timestamp = time.time()
-            if self.settings.source.scheme != "file":
+            if self._receiver.manner.is_live:
                 raise failures.ended()
 
     def _keep_pace(self, pace: Pace, frame: Frame) -> Load:

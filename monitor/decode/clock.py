@@ -1,9 +1,13 @@
 """Media time that only moves forward, and sampling by it."""
 
 import math
+from typing import Generic, TypeVar
 
 _REORDERING = 0.5
 _TICK = 1e-3
+_SUSPECT_SECONDS, _SUSPECT_STEPS, _LONGEST_STEP = 1.0, 4, 60.0
+
+Stamped = TypeVar("Stamped")
 
 
 class MediaClock:
@@ -55,3 +59,41 @@ class Sampler:
         self.missed = max(slot - self._slot - 1, 0)
         due, self._slot = slot > self._slot, slot
         return due
+
+
+class Stamps(Generic[Stamped]):
+    """Tells one bad timestamp from a true leap, by holding its frame until the next has come."""
+
+    def __init__(self) -> None:
+        self._last: float | None = None
+        self._step = 0.0
+        self._held: tuple[Stamped, float] | None = None
+
+    def add(self, frame: Stamped, stamp: float | None) -> list[tuple[Stamped, float | None]]:
+        """Return the frames that are ready, each with its timestamp if that is to be believed."""
+        ready = self.flush(stamp)
+        if stamp is None:
+            return [*ready, (frame, None)]
+        if self._last is not None:
+            step = stamp - self._last
+            if not -_REORDERING < step < max(_SUSPECT_SECONDS, _SUSPECT_STEPS * self._step):
+                self._held = frame, stamp
+                return ready
+            self._step = step
+        self._last = stamp
+        return [*ready, (frame, stamp)]
+
+    def skip(self, frame: Stamped, stamp: float | None) -> list[tuple[Stamped, float | None]]:
+        """Like `add`, for a frame that is not to be held."""
+        ready = self.flush(stamp)
+        self._last = stamp
+        return [*ready, (frame, stamp)]
+
+    def flush(self, following: float | None = None) -> list[tuple[Stamped, float | None]]:
+        if self._held is None or self._last is None:
+            return []
+        (frame, stamp), self._held = self._held, None
+        if following is not None and abs(following - self._last) < abs(following - stamp):
+            return [(frame, None)]
+        self._step, self._last = min(abs(stamp - self._last), _LONGEST_STEP), stamp
+        return [(frame, stamp)]

@@ -1,13 +1,17 @@
 """Turning a track's packets into pictures: all of them, or the keyframes alone."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import av
 
 from monitor.decode.modes import Decoding
+from monitor.decode.still import is_cut_jpeg
 from monitor.sources import failures
+from monitor.sources.track import Track
 
 _BARREN_KEYFRAMES = 2
+# A field, or a frame that is never shown, gives no picture either. Nor does one that is left out.
+_LONGEST_DROUGHT = 3, 20
 
 
 def thread_count(cores: int) -> int:
@@ -24,20 +28,24 @@ class Decoded(NamedTuple):
 class Decoder:
     """Decodes one track. A damaged packet is counted in `errors`, and decoding goes on."""
 
-    def __init__(self, track: av.VideoStream, cores: int, decoding: Decoding) -> None:
+    def __init__(self, track: Track, cores: int, decoding: Decoding, *, is_live: bool) -> None:
         self.errors = 0
         self.passed_over = 0
         """Packets left undecoded since the last picture."""
         self.may_skip = True
-        self._context = track.codec_context
+        self._context = track.context
         self._context.options = {"max_pixels": str(failures.MAX_PIXELS)}
         self._context.thread_count = 1 if decoding == "keyframes" else thread_count(cores)
         self._context.skip_frame = "NONREF" if decoding == "reference" else "DEFAULT"
         self._context.thread_type = "AUTO"
         self.pixel_aspect = 1.0
-        self._declared_aspect = track.sample_aspect_ratio
+        self._declared_aspect = track.pixel_aspect
         self._holds_frames = self._skipping = False
         self._barren_keyframes = 0
+        self._is_live = is_live
+        self._drought: int | None = None
+        """Packets running that gave no picture, once pictures have begun to come."""
+        self._longest_drought = _LONGEST_DROUGHT[decoding == "reference"]
         self.codec = self._context.codec.canonical_name
 
     def decode(self, packet: "av.Packet[Any]", *, keyframes_only: bool) -> list[Decoded]:
@@ -65,15 +73,26 @@ class Decoder:
             return []
         decoded = self._send(None)
         self._context.flush_buffers()
+        self._drought = None
         return decoded
 
     def _send(self, packet: "av.Packet[Any] | None") -> list[Decoded]:
         self._holds_frames = packet is not None
+        if packet and self.codec == "mjpeg" and is_cut_jpeg(memoryview(cast(bytes, packet))):
+            self.errors += 1
+            # Its missing part would be taken for a fault of the picture.
+            if self._is_live:
+                return []
         try:
             pictures = self._context.decode(packet)
         except av.FFmpegError:
             self.errors += 1
+            self.passed_over += packet is not None
             return []
+        if pictures:
+            self._drought = 0
+        elif packet and self._drought is not None:
+            self._count_drought(self._drought + 1)
         decoded = []
         for picture in pictures:
             self.errors += picture.is_corrupt
@@ -83,3 +102,11 @@ class Decoder:
             decoded.append(Decoded(picture, self.passed_over + 1))
             self.passed_over = 0
         return decoded
+
+    def _count_drought(self, packets: int) -> None:
+        """Some decoders drop the frames that depend on a lost one, and say nothing."""
+        self._drought = packets
+        if packets > self._longest_drought:
+            lost = packets if packets == self._longest_drought + 1 else 1
+            self.errors += lost
+            self.passed_over += lost

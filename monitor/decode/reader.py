@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from threading import Event
 
-from monitor.decode.clock import MediaClock
+from monitor.decode.clock import MediaClock, Stamps
 from monitor.decode.decoder import Decoded, Decoder
 from monitor.decode.frame import Frame
 from monitor.decode.modes import Decoding
@@ -14,7 +14,6 @@ from monitor.errors import InputError, Reason
 from monitor.sources import failures
 from monitor.sources.receiver import Receiver, Run
 from monitor.sources.source import Source
-from monitor.sources.track import declared_interval
 
 _LONGEST_KEYFRAME_WAIT = 60.0
 _LONGEST_BROADCAST_GAP = 5.0
@@ -33,7 +32,7 @@ class Reader:
         decoding: Decoding = "all",
         cores: int = 1,
         stop: Event | None = None,
-        on_packet: Callable[[float, float], None] | None = None,
+        on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
     ) -> None:
         self.decoding = decoding
         self.decoded_frames = 0
@@ -55,7 +54,7 @@ class Reader:
 
     @property
     def declared_duration(self) -> float | None:
-        return self.receiver.declared_duration
+        return self.receiver.connector.declared_duration
 
     def frames(self) -> Generator[Frame]:
         """Yield the frames of one connection or one pass. A live source always ends by raising."""
@@ -71,10 +70,25 @@ class Reader:
             )
 
     def _read(self, run: Run) -> Iterator[Frame]:
-        decoder = Decoder(run.track, self._cores, self.decoding)
+        decoder = Decoder(run.track, self._cores, self.decoding, is_live=run.is_live)
         longest_gap = _LONGEST_BROADCAST_GAP if run.may_restart else math.inf
-        self._clock.restart(declared_interval(run.track), longest_gap)
-        tick = float(run.track.time_base or 0)
+        self._clock.restart(run.track.interval, longest_gap)
+        stamps, failure = Stamps[Decoded](), None
+        try:
+            for decoded in self._decode(run, decoder):
+                pts = decoded.picture.pts
+                stamp = None if pts is None else pts * run.track.tick
+                # Keyframes alone are far apart, and a live one must not wait for the next.
+                is_plain = run.is_live and (decoded.steps > 1 or not run.may_restart)
+                ready = stamps.skip(decoded, stamp) if is_plain else stamps.add(decoded, stamp)
+                yield from (self._timed(*each, decoder) for each in ready)
+        except InputError as error:
+            failure = error
+        yield from (self._timed(*each, decoder) for each in stamps.flush())
+        if failure:
+            raise failure
+
+    def _decode(self, run: Run, decoder: Decoder) -> Iterator[Decoded]:
         # A live stream is joined mid-way, where nothing decodes until a keyframe. That is no error.
         joined = not run.is_live
         picture_at = time.monotonic()
@@ -82,11 +96,11 @@ class Reader:
         try:
             for packet in run.packets:
                 pictures = decoder.decode(packet, keyframes_only=self.decoding == "keyframes")
-                self.decode_errors += decoder.errors * joined
+                self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
                 if pictures:
                     joined, picture_at = True, time.monotonic()
-                    yield from self._timed(pictures, decoder, tick)
+                    yield from pictures
                 elif run.is_live and time.monotonic() - picture_at > _LONGEST_KEYFRAME_WAIT:
                     if not decoder.may_skip:
                         raise InputError("video arrives, but no picture decodes", Reason.NO_VIDEO)
@@ -94,15 +108,15 @@ class Reader:
                     decoder.may_skip, picture_at = False, time.monotonic()
         except InputError as error:
             failure = error
-        yield from self._timed(decoder.drain(), decoder, tick)
+        yield from decoder.drain()
         self.decode_errors += decoder.errors
         if failure:
             raise failure
 
-    def _timed(self, pictures: list[Decoded], decoder: Decoder, tick: float) -> Iterator[Frame]:
-        for picture, steps in pictures:
-            stamp = None if picture.pts is None else picture.pts * tick
-            self._last_time = self._clock.advance(stamp, steps)
-            self._index += steps
-            self.decoded_frames += 1
-            yield Frame(picture, self._index, self._last_time, decoder.codec, decoder.pixel_aspect)
+    def _timed(self, decoded: Decoded, stamp: float | None, decoder: Decoder) -> Frame:
+        self._last_time = self._clock.advance(stamp, decoded.steps)
+        self._index += decoded.steps
+        self.decoded_frames += 1
+        return Frame(
+            decoded.picture, self._index, self._last_time, decoder.codec, decoder.pixel_aspect
+        )

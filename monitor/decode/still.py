@@ -21,7 +21,7 @@ def decode_still(data: bytes) -> Still | None:
     """Return None unless the picture is whole."""
     with suppress(av.FFmpegError, StopIteration, IndexError):
         if data.startswith(_JPEG_START):
-            return Still(_decode_jpeg(data, strictly=not has_jpeg_end(data)), "mjpeg")
+            return Still(_decode_jpeg(data, strictly=not _has_jpeg_end(data)), "mjpeg")
         options = _LIMITS | {"protocol_whitelist": "none"}
         with av.open(io.BytesIO(data), "r", options=options) as container:
             track = container.streams.video[0]
@@ -30,12 +30,12 @@ def decode_still(data: bytes) -> Still | None:
     return None
 
 
-def is_cut_jpeg(data: bytes) -> bool:
+def is_cut_jpeg(data: memoryview) -> bool:
     """FFmpeg fills in what is missing and says nothing, unless it is asked to be strict."""
-    return not has_jpeg_end(data) and data.startswith(_JPEG_START) and decode_still(data) is None
+    return not _has_jpeg_end(bytes(data[-256:])) and decode_still(bytes(data)) is None
 
 
-def has_jpeg_end(data: bytes) -> bool:
+def _has_jpeg_end(data: bytes) -> bool:
     return data[-256:].rstrip(b"\0\r\n").endswith(_JPEG_END)
 
 

@@ -22,6 +22,8 @@ _COUNTERS = {
     "frames_skipped": "Frames that were due, but dropped under load.",
     "received_bytes": "Bytes of media received.",
     "decode_errors": "Damaged packets and frames.",
+    "stalls": "Times that a player would have run dry.",
+    "continuity_errors": "Breaks in the continuity counters of MPEG-TS.",
     "processing_seconds": "CPU time spent reading, decoding and scoring.",
 }
 _window_label = cache(format_duration)
@@ -83,6 +85,10 @@ def _connections(statuses: list[Status]) -> Iterator[Metric]:
     rows = ((s.frame_timestamp, s.name) for s in statuses)
     meaning = "When the last frame was decoded, in Unix time."
     yield from _family("last_frame_timestamp_seconds", meaning, "stream", rows)
+    rows = ((s.frame_rate, s.name) for s in statuses)
+    yield from _family("received_frame_rate", "Frames that arrive a second.", "stream", rows)
+    rows = ((s.lag, s.name) for s in statuses)
+    yield from _family("lag_seconds", "How far vqmon is behind the stream.", "stream", rows)
     for name, meaning in _COUNTERS.items():
         rows = [(getattr(s.counters, name.removeprefix("frames_")), s.name) for s in statuses]
         yield from _family(f"{name}_total", meaning, "stream", rows)

@@ -17,7 +17,7 @@ _LAYERS = types.Array(types.float32, 3, "C", readonly=True)
 # Each is near enough to its neighbours for half of the picture to line up.
 _ZOOMS_AND_ROLLS = (
     (1.0, 0.0),
-    *((zoom, 0.0) for zoom in (0.8, 0.9, 1.11, 1.25)),
+    *((zoom, 0.0) for zoom in (0.8, 0.86, 0.92, 1.09, 1.16, 1.25)),
     *((1.0, roll) for roll in (-0.18, -0.09, 0.09, 0.18)),
 )
 

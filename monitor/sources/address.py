@@ -1,5 +1,6 @@
 """Stream addresses, which often carry passwords and tokens."""
 
+import os
 import re
 from urllib.parse import quote, unquote, urlsplit
 
@@ -9,6 +10,14 @@ from monitor.sources.table import SCHEMES
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
 # Path parts such as `user=admin&password=x`, and long runs of letters and digits.
 _LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
+_BROKEN_SCHEME = re.compile(
+    r"\W*(?:rtsps?|rtmps?|https?|udp|rtp|srt)(?:\s*[:;][\s:/\\]*|\s*//+)|\W+[a-z]{3,5}://", re.I
+)
+# A login, a port, a numeric host or a query, none of which files are named with.
+_SCHEMELESS = re.compile(
+    r"(?![A-Za-z]:[/\\])[^/\\:]*:.*@|[\w.-]+:\d+(?:/|$)|\d{1,3}(?:\.\d{1,3}){3}(?:/|$)|.*\?\w+=",
+    re.DOTALL,
+)
 _PLAIN = "!$&'()*,;=^"
 _LONGEST_LOGIN = 127
 _HOW_TO_WRITE = (
@@ -21,9 +30,25 @@ def is_url(location: str) -> bool:
     return _URL.match(location) is not None
 
 
+def slip_in(location: str) -> str | None:
+    """Say what is wrong with a location that is no file, and was surely meant for an address."""
+    if is_url(location) or os.path.lexists(location):
+        return None
+    if _BROKEN_SCHEME.match(location):
+        return "the address is mistyped; it starts with a scheme and ://, like rtsp://camera/stream"
+    if _SCHEMELESS.match(location):
+        return "the address lacks its scheme; start it with rtsp://, https:// or the like"
+    return None
+
+
 def check_url(url: str) -> None:
     """Refuse a URL that cannot be opened, or whose password would be taken for its host."""
     scheme, rest = url.split("://", 1)
+    if scheme.lower() == "srt":
+        raise UsageError(
+            "PyAV is built without SRT; let a server such as MediaMTX receive it, "
+            "and watch that over RTSP"
+        )
     if scheme.lower() not in SCHEMES:
         raise UsageError(f"cannot read {scheme}:// addresses; {suggestion(scheme, SCHEMES)}")
     if re.search(r"[\x00-\x1f]", url):
@@ -34,7 +59,8 @@ def check_url(url: str) -> None:
         raise UsageError(f"cannot tell where the URL's password ends; {_HOW_TO_WRITE}")
     try:
         parts = urlsplit(url)
-        valid = bool(parts.hostname) and parts.port != 0
+        valid = bool(parts.port if scheme.lower() in ("udp", "rtp") else parts.hostname)
+        valid &= parts.port != 0
     except ValueError:
         valid = False
     if not valid:
@@ -46,7 +72,11 @@ def public_address(location: str) -> str:
     """Return a location without credentials, query or anything in its path that may be a key."""
     match = _URL.match(location)
     if match is None:
-        return location
+        if not slip_in(location):
+            return location
+        broken = _BROKEN_SCHEME.match(location)
+        start = broken[0] if broken else ""
+        return start + public_address(f"url://{location[len(start) :]}").removeprefix("url://")
     scheme, rest = match[1].lower(), match[2]
     before, _, after = rest.rpartition("@")
     if ":" in before or "/" not in before:

@@ -1,7 +1,7 @@
 """The interface of a kind of source."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from threading import Event
 from typing import NamedTuple
@@ -17,6 +17,8 @@ class Manner(NamedTuple):
     is_live: bool
     patience: float
     """Seconds of silence after which it is down."""
+    burst: float = 0.0
+    """Seconds of video that come at once by design, as a segment of HLS does."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,18 @@ class Part:
     options: Mapping[str, str] = field(default_factory=dict)
     layout: str | None = None
     """FFmpeg's name of the format, if it is not to be guessed."""
-    has_small_reads: bool = False
-    """Whether FFmpeg reads it a few bytes at a time, which makes PyAV's timer costly."""
+    second_look: Mapping[str, str] | None = None
+    """Slower options to open it with, if the first ones find no video."""
+    is_a_piece: bool = False
+    """Whether it is one of a series. It may then lack video, and its header promises nothing."""
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Whole pictures, which need no demuxer. Each is timed by its arrival."""
+
+    each: Iterator[bytes] = field(repr=False)
+    codec: str = "mjpeg"
 
 
 class Connector(ABC):
@@ -36,9 +48,14 @@ class Connector(ABC):
 
     def __init__(self, source: Source, stop: Event) -> None:
         self.manner = Manner(source.scheme, source.scheme != "file", source.timeout)
+        self.declared_duration: float | None = None
+        self.continuity_errors = 0
         self._source = source
         self._stop = stop
 
     @abstractmethod
-    def parts(self) -> Generator[Part]:
+    def parts(self) -> Generator[Part | Pictures]:
         """Connect, and yield what is to be read, in turn. A failure raises InputError."""
+
+    def _count_continuity_error(self) -> None:
+        self.continuity_errors += 1

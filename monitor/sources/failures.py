@@ -26,6 +26,11 @@ def no_such_stream() -> InputError:
     return InputError("the server has no such stream; check the URL's path", Reason.NOT_FOUND)
 
 
+def lost_source() -> InputError:
+    advice = "it worked before, so check the camera or encoder that feeds it"
+    return InputError(f"the server has lost this stream's source; {advice}", Reason.NOT_FOUND)
+
+
 def no_video() -> InputError:
     return InputError("it has no video track", Reason.NO_VIDEO)
 

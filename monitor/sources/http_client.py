@@ -10,7 +10,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
-from urllib.parse import urlsplit
+from typing import Any, NamedTuple
+from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
@@ -22,38 +23,105 @@ from monitor.sources.source import Source
 from monitor.sources.tls import trusted_certificates
 
 _CHUNK = 1 << 16
+_PORTS = {"http": 80, "https": 443}
+_MOST_REDIRECTS, _MOST_HOSTS = 10, 1000
+
+
+class _Origin(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+
+    @classmethod
+    def of(cls, url: str) -> "_Origin":
+        try:
+            parts = urlsplit(url)
+            return cls(parts.scheme, parts.hostname or "", parts.port or _PORTS[parts.scheme])
+        except (KeyError, ValueError):
+            raise InputError("it points outside HTTP, which is not allowed") from None
+
+
+class _Session(requests.Session):
+    """Follows no redirect. Requests would read each one's body, and pass our headers on."""
+
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        return None
+
+
+class _NoLogin(AuthBase):
+    def __call__(self, r: requests.PreparedRequest) -> requests.PreparedRequest:
+        return r
+
+
+class _Digest(HTTPDigestAuth):
+    def handle_401(self, r: requests.Response, **kwargs: Any) -> requests.Response:
+        """Drop the body of a challenge, which would be read whole."""
+        if r.status_code == HTTPStatus.UNAUTHORIZED:
+            r.close()
+        answer: requests.Response = super().handle_401(r, **kwargs)  # type: ignore[no-untyped-call]
+        return answer
 
 
 class Http:
-    """One source's connections, credentials and cookies."""
+    """One source's connections, credentials and cookies.
+
+    The login goes to the configured server alone. Headers go there too, and to the hosts that
+    its playlists name. Neither follows a redirect elsewhere, nor a step from HTTPS down to HTTP.
+    """
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._session = requests.Session()
+        self._session = _Session()
         self._session.headers.update({"User-Agent": "vqmon"})
         self._auth: AuthBase | None = None
+        own = _Origin.of(source.bare_url)
+        is_plain = own == ("http", own.host, _PORTS["http"])
+        self._own = {own, _Origin("https", own.host, _PORTS["https"])} if is_plain else {own}
+        self._named = set(self._own)
 
     def close(self) -> None:
         self._session.close()
 
-    def get(self, url: str, byte_range: str | None = None) -> requests.Response:
-        """Start a download. The caller reads and closes the response."""
-        if urlsplit(url).scheme not in ("http", "https"):
-            raise InputError("the playlist points outside HTTP, which is not allowed")
-        response = self._request(url, byte_range)
-        credentials = self._source.credentials
-        if response.status_code == HTTPStatus.UNAUTHORIZED and credentials and not self._auth:
+    def get(
+        self, url: str, byte_range: str | None = None, named_by: str | None = None
+    ) -> requests.Response:
+        """Start a download. The caller reads and closes the response.
+
+        `named_by` is the address that a playlist came from in the end, if it names this one.
+        """
+        schemes = [self._source.scheme]
+        if named_by and _Origin.of(named_by) in self._named and len(self._named) < _MOST_HOSTS:
+            self._named.add(_Origin.of(url))
+        schemes += [_Origin.of(named_by).scheme] if named_by else []
+        for _ in range(_MOST_REDIRECTS):
+            origin = _Origin.of(url)
+            is_safe = origin.scheme == "https" or "https" not in schemes
+            schemes.append(origin.scheme)
+            response = self._ask(url, byte_range, origin if is_safe else None)
+            if not response.is_redirect:
+                break
             response.close()
-            username, password = credentials
-            if "digest" in response.headers.get("WWW-Authenticate", "").lower():
-                self._auth = HTTPDigestAuth(username, password)
-            else:
-                self._auth = HTTPBasicAuth(username.encode(), password.encode())
-            response = self._request(url, byte_range)
+            with self._explained():
+                url = urljoin(url, response.headers["Location"].encode("latin1").decode())
+        else:
+            raise InputError("the server redirects in a circle")
         if not response.ok:
             response.close()
             raise _status_failure(response.status_code)
         return response
+
+    def _ask(self, url: str, byte_range: str | None, origin: _Origin | None) -> requests.Response:
+        """With no `origin`, no secret is sent."""
+        response = self._request(url, byte_range, origin)
+        login = self._source.credentials if origin in self._own else None
+        if response.status_code != HTTPStatus.UNAUTHORIZED or not login or self._auth:
+            return response
+        response.close()
+        if "digest" in response.headers.get("WWW-Authenticate", "").lower():
+            self._auth = _Digest(*login)
+        else:
+            self._auth = HTTPBasicAuth(login[0].encode(), login[1].encode())
+        return self._request(url, byte_range, origin)
 
     def chunks(self, response: requests.Response) -> Iterator[bytes]:
         """Yield a response's body as it arrives."""
@@ -72,23 +140,31 @@ class Http:
         for chunk in chunks:
             body.write(chunk)
             if body.tell() > limit:
-                raise InputError(f"a playlist, key or segment is larger than {limit >> 20} MB")
+                raise InputError(
+                    f"a playlist, key, segment or picture is larger than {limit >> 20} MB"
+                )
             if time.monotonic() > deadline:
                 raise failures.silent(seconds)
         return body.getvalue()
 
-    def _request(self, url: str, byte_range: str | None) -> requests.Response:
-        source, target = self._source, urlsplit(url)
-        downgraded = source.scheme == "https" and target.scheme == "http"
-        own_server = target.netloc == urlsplit(source.bare_url).netloc and not downgraded
-        headers = {} if downgraded else {name: text.encode() for name, text in source.headers}
+    def _request(
+        self, url: str, byte_range: str | None, origin: _Origin | None
+    ) -> requests.Response:
+        source = self._source
+        headers = {name: text.encode() for name, text in source.headers if origin in self._named}
         if byte_range:
             headers["Range"] = f"bytes={byte_range}".encode()
+        auth = self._auth if origin in self._own else None
+        has_own_login = source.credentials or "authorization" in map(str.lower, headers)
+        if auth is None and (origin is None or (has_own_login and origin in self._named)):
+            # Given none, requests would send what ~/.netrc has.
+            auth = _NoLogin()
         with self._explained():
             return self._session.get(
                 url,
                 headers=headers,
-                auth=self._auth if own_server else None,
+                auth=auth,
+                allow_redirects=False,
                 verify=source.verify_tls and trusted_certificates(source),
                 timeout=source.timeout,
                 stream=True,

@@ -1,11 +1,51 @@
-"""Motion JPEG: pictures as the parts of one endless HTTP answer."""
+"""Motion JPEG: pictures one after another, in one endless answer.
 
+Cameras get boundaries and lengths wrong in many ways, so the pictures' own markers are followed.
+"""
+
+import re
 from collections.abc import Iterator
 
-from monitor.sources.connector import Part
-from monitor.sources.feed import Feed
+from monitor.errors import InputError
+
+START = b"\xff\xd8\xff"
+MAX_PICTURE_BYTES = 32 << 20
+
+_START_OF_SCAN = 0xDA
+_END_OR_START = re.compile(rb"\xff\xd9|\xff\xd8\xff")
 
 
-def motion_jpeg(body: Iterator[bytes]) -> Part:
-    # It has no timestamps, and FFmpeg would make up 25 a second.
-    return Part(Feed(body), {"use_wallclock_as_timestamps": "1"}, "mpjpeg")
+def pictures_in(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield each picture, whole or cut, and an empty one for a chunk that completes none."""
+    data, searched = bytearray(), 0
+    for chunk in chunks:
+        data += chunk
+        while (start := data.find(START)) >= 0:
+            del data[:start]
+            scan = _scan_start(data)
+            end = None if scan is None else _END_OR_START.search(data, max(scan, searched))
+            if end is None:
+                searched = 0 if scan is None else len(data) - len(START)
+                break
+            length, searched = end.start() if end[0] == START else end.end(), 0
+            yield bytes(data[:length])
+            del data[:length]
+        else:
+            del data[: 1 - len(START)]
+        if len(data) > MAX_PICTURE_BYTES:
+            raise InputError(f"a picture is larger than {MAX_PICTURE_BYTES >> 20} MB")
+        yield b""
+    if data.startswith(START):
+        yield bytes(data)
+
+
+def _scan_start(data: bytearray) -> int | None:
+    """Step over the header, which may hold a thumbnail with markers of its own."""
+    at = 2
+    while at + 4 <= len(data):
+        if data[at] != 0xFF:
+            return 2  # It is cut within its header.
+        if data[at + 1] == _START_OF_SCAN:
+            return at
+        at += 1 if data[at + 1] == 0xFF else 2 + int.from_bytes(data[at + 2 : at + 4])
+    return None

@@ -4,33 +4,30 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from threading import Event
 from typing import Any, NamedTuple
 
 import av
 from av.container import InputContainer
 
-from monitor.errors import InputError
-from monitor.sources import failures
-from monitor.sources.connector import Manner, Part
+from monitor.errors import InputError, Reason
+from monitor.sources import failures, opening
+from monitor.sources.connector import Manner, Part, Pictures
 from monitor.sources.feed import Feed
 from monitor.sources.source import Source
 from monitor.sources.table import connector_for
-from monitor.sources.track import check_complete, choose_track, is_broadcast
+from monitor.sources.track import Track, check_complete, choose_stream, is_broadcast
 
-_STUCK_SECONDS = 1.0
 # With no protocol allowed, nothing in a download can make FFmpeg open anything else.
 _FEED_OPTIONS = {"protocol_whitelist": "none", "analyzeduration": "500000"}
-
-
-class AbandonedError(Exception):
-    """Ends a read that was given up on, if it ever wakes."""
+_CHUNK = 1 << 16
 
 
 class Run(NamedTuple):
     """Packets that one decoder can take. Reading them raises InputError if the source fails."""
 
-    track: av.VideoStream
+    track: Track
     packets: "Iterator[av.Packet[Any]]"
     is_live: bool
     may_restart: bool
@@ -41,129 +38,169 @@ class Receiver:
     """Its counters carry on from one connection to the next.
 
     Only the thread that iterates may touch a container, so another thread stops it through `stop`.
-    `on_packet` is told when each video packet came, and how long it was waited for. If it is
-    given, another thread must call `abandon_if_stuck` every so often.
+    `on_packet` is told when each video packet came, how long it was waited for, and its timestamp.
+    If the source is watched, another thread must call `interrupt_if_overdue` every so often.
     """
 
     def __init__(
         self,
         source: Source,
         stop: Event,
-        on_packet: Callable[[float, float], None] | None = None,
+        on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
     ) -> None:
-        self.received_bytes = 0
-        self.declared_duration: float | None = None
+        self.received_bytes = self.received_frames = 0
+        self.connector = connector_for(source.scheme)(source, stop)
         self._source = source
         self._stop = stop
         self._on_packet = on_packet
-        self._connector = connector_for(source.scheme)(source, stop)
-        self._may_block = on_packet is not None
         self._asked_at = -math.inf
         self._awaited: InputContainer | None = None
-        self._abandoned: InputContainer | None = None
 
     @property
     def manner(self) -> Manner:
-        return self._connector.manner
+        return self.connector.manner
 
-    def abandon_if_stuck(self) -> bool:
-        """Give up on a server that keeps its session alive but sends no video.
-
-        `runs` may then be called on another thread. It happens once at most, as later reads use
-        the costlier timer.
-        """
+    def interrupt_if_overdue(self) -> None:
+        """End a read from a server that keeps its session alive, but sends no video."""
         container = self._awaited
-        overdue = time.monotonic() - self._asked_at > self.manner.patience + _STUCK_SECONDS
-        if not (container and overdue and self._may_block):
-            return False
-        self._abandoned, self._may_block = container, False
-        return True
+        if container and (self._stop.is_set() or self._is_overdue):
+            opening.interrupt(container)
 
     def runs(self) -> Generator[Run]:
         """Yield the runs of one connection or one pass. A live source always ends by raising."""
-        self._asked_at = time.monotonic()
-        with closing(self._connector.parts()) as parts:
+        self._asked_at, frames_before = time.monotonic(), self.received_frames
+        lack: InputError | None = None
+        with closing(self.connector.parts()) as parts:
             for part in parts:
-                with self._open(part) as container:
-                    track, live = choose_track(container), self.manner.is_live
-                    packets = self._packets(part, container, track)
-                    yield Run(track, packets, live, live or is_broadcast(container))
+                if isinstance(part, Pictures):
+                    track = Track.of_pictures(part.codec)
+                    yield Run(track, self._pictures(part, track), True, False)
+                else:
+                    lack = yield from self._run_of(part)
                 if self._stop.is_set():
                     return
+        if lack and self.received_frames == frames_before:
+            raise lack
         if self.manner.is_live and not self._stop.is_set():
             raise failures.ended()
 
+    @property
+    def _is_overdue(self) -> bool:
+        return self.manner.is_live and time.monotonic() - self._asked_at > self.manner.patience
+
+    def _run_of(self, part: Part) -> Generator[Run, None, InputError | None]:
+        """Yield the part's run. If it is a piece with no video, return why."""
+        try:
+            container, stream = self._open_video(part)
+        except InputError as lack:
+            if lack.reason != Reason.NO_VIDEO or not part.is_a_piece or _failure_of(part):
+                raise
+            self._pass_over(part, lack)
+            return lack
+        with container:
+            live, packets = self.manner.is_live, self._packets(part, container, stream)
+            yield Run(Track.of(stream), packets, live, live or is_broadcast(container))
+        return None
+
+    def _pass_over(self, part: Part, lack: InputError) -> None:
+        while isinstance(part.target, Feed) and part.target.read(_CHUNK):
+            pass
+        if failure := _failure_of(part):
+            raise lack if failure.reason == Reason.TIMEOUT else failure
+
+    def _open_video(self, part: Part) -> tuple[InputContainer, av.VideoStream]:
+        container = self._open(part)
+        try:
+            return container, choose_stream(container)
+        except InputError as lack:
+            container.close()
+            if lack.reason != Reason.NO_VIDEO or part.second_look is None:
+                raise
+        options = {**part.options, **part.second_look}
+        return self._open_video(replace(part, options=options, second_look=None))
+
     def _open(self, part: Part) -> InputContainer:
-        options, timeouts = {"max_pixels": str(failures.MAX_PIXELS), **part.options}, None
-        patience, began = self.manner.patience, time.monotonic()
+        options, patience = opening.LIMITS | dict(part.options), self.manner.patience
         if isinstance(part.target, Feed):
             part.target.guard(self._may_go_on)
             options = _FEED_OPTIONS | options
         elif self.manner.is_live:
-            # PyAV's timer takes the GIL at every read, which can cost more than decoding keyframes.
-            timeouts = patience, None if part.has_small_reads and self._may_block else patience
-        try:
-            return av.open(
-                part.target, "r", part.layout, options, timeout=timeouts, metadata_errors="replace"
+            timer = None if self._source.is_watched and opening.can_interrupt() else patience
+            return opening.open_address(
+                part.target, part.layout, options, patience, timer, self._stop
             )
+        try:
+            return av.open(part.target, "r", part.layout, options, metadata_errors="replace")
         except av.FFmpegError as error:
-            # An interrupted handshake is reported as whatever step it had reached.
-            if timeouts and time.monotonic() - began >= patience:
-                raise failures.silent(patience) from None
             raise self._explain(error, part) from None
 
     def _may_go_on(self) -> bool:
-        _, is_live, patience = self.manner
-        if is_live and time.monotonic() - self._asked_at > patience:
-            raise failures.silent(patience)
+        if self._is_overdue:
+            raise failures.silent(self.manner.patience)
         return not self._stop.is_set()
 
     def _explain(self, error: av.FFmpegError, part: Part) -> InputError:
         remote = self._source.scheme != "file"
         return _failure_of(part) or failures.explain(error, self.manner.patience, remote=remote)
 
+    def _pictures(self, part: Pictures, track: Track) -> "Iterator[av.Packet[Any]]":
+        for picture in part.each:
+            if not self._may_go_on():
+                return
+            if picture:
+                now, packet = time.monotonic(), av.Packet(picture)
+                packet.pts, packet.is_keyframe = round(now / track.tick), True
+                self.received_bytes += len(picture)
+                self.received_frames += 1
+                self._on_packet(now, now - self._asked_at, now)
+                yield packet
+                self._asked_at = time.monotonic()
+
     def _packets(
-        self, part: Part, container: InputContainer, track: av.VideoStream
+        self, part: Part, container: InputContainer, stream: av.VideoStream
     ) -> "Iterator[av.Packet[Any]]":
         """Yield the track's packets. All tracks are read, as sound alone would hide a stall."""
-        live, index = self.manner.is_live, track.index
-        if container.duration and not live:
-            self.declared_duration = container.duration / av.time_base
+        live, index = self.manner.is_live, stream.index
+        if container.duration and not live and not part.is_a_piece:
+            self.connector.declared_duration = container.duration / av.time_base
         reached, count = 0.0, 0
-        ticks = [float(stream.time_base or 0) for stream in container.streams]
-        blocking = container if part.has_small_reads else None
+        ticks = [float(each.time_base or 0) for each in container.streams]
         # Opening, as of the next run of HLS segments, is waiting too.
-        opening = time.monotonic() - self._asked_at
+        opened_in = time.monotonic() - self._asked_at
+        blocking = None if isinstance(part.target, Feed) or not live else container
         self._asked_at, self._awaited = time.monotonic(), blocking
         try:
             for packet in container.demux():
                 now = time.monotonic()
                 waited = now - self._asked_at
-                if self._stop.is_set() or container is self._abandoned:
+                if self._stop.is_set():
                     return
                 if live and waited > self.manner.patience:
                     raise _failure_of(part) or failures.silent(self.manner.patience)
-                self.received_bytes += packet.size
+                size = packet.size
+                self.received_bytes += size
                 if not live and packet.pts is not None:
                     end = (packet.pts + (packet.duration or 0)) * ticks[packet.stream_index]
                     reached = max(reached, end)
-                if packet.size and packet.stream_index == index:
-                    if self._on_packet:
-                        self._on_packet(now, waited if count else waited + opening)
-                    count += 1
-                    self._awaited = None
+                if size and packet.stream_index == index:
+                    stamp = None if packet.dts is None else packet.dts * ticks[index]
+                    self._on_packet(now, waited if count else waited + opened_in, stamp)
+                    count, self._awaited = count + 1, None
+                    self.received_frames += 1
                     yield packet
                     self._asked_at, self._awaited = time.monotonic(), blocking
+        except IndexError:
+            pass  # How PyAV ends a container that gained a track after it was opened.
         except av.FFmpegError as error:
             raise self._explain(error, part) from None
         finally:
-            if container is self._abandoned:
-                raise AbandonedError
             self._awaited = None
         if failure := _failure_of(part):
             raise failure
-        if not live:
-            check_complete(container, track, reached, count)
+        if self._is_overdue:
+            raise failures.silent(self.manner.patience)
+        if not live and not part.is_a_piece:
+            check_complete(container, stream, reached, count)
 
 
 def _failure_of(part: Part) -> InputError | None:

@@ -23,4 +23,9 @@ class Rtsp(Connector):
             # A keyframe comes as one burst, which the default UDP buffer cannot hold.
             "buffer_size": str(4 << 20),
         }
-        yield Part(source.url_with_login, options | tls_options(source), has_small_reads=True)
+        # Unless it is MPEG-TS, whose tracks show only in what is sent.
+        second_look = {
+            "probesize": str(8 << 20),
+            "analyzeduration": str(round(source.timeout * 3e5)),
+        }
+        yield Part(source.url_with_login, options | tls_options(source), second_look=second_look)

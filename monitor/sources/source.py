@@ -1,5 +1,6 @@
 """Where frames come from, and how to get in."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -21,6 +22,9 @@ class Source:
     timeout: float = 10.0
     ca_file: str | None = None
     verify_tls: bool = True
+    program: int | None = None
+    is_watched: bool = False
+    """Whether it is to be followed for good, and not read once."""
 
     @property
     def scheme(self) -> str:
@@ -36,6 +40,14 @@ class Source:
         _, username, password = split_credentials(self.location)
         username = self.username or username
         return None if username is None else (username, self.password or password or "")
+
+    @property
+    def has_account(self) -> bool:
+        """Whether it logs in, so that too many tries could lock an account."""
+        if self.scheme == "file":
+            return False
+        in_headers = any(text.lower().startswith("basic ") for _, text in self.headers)
+        return bool(self.credentials or in_headers or re.search(r"(?i)pass|pwd", self.location))
 
     @property
     def url_with_login(self) -> str:

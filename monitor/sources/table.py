@@ -14,6 +14,8 @@ SCHEMES = {
     "https": "http.Download",
     "rtmp": "rtmp.Rtmp",
     "rtmps": "rtmp.Rtmp",
+    "udp": "udp.Udp",
+    "rtp": "udp.Udp",
 }
 
 

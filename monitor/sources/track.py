@@ -1,5 +1,8 @@
 """What a container says about its video track, and how far that can be trusted."""
 
+from fractions import Fraction
+from typing import NamedTuple, cast
+
 import av
 from av.container import InputContainer
 from av.stream import Discard, Disposition
@@ -12,7 +15,29 @@ _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
 _PLAUSIBLE_RATES = (0.1, 500)
 
 
-def choose_track(container: InputContainer) -> av.VideoStream:
+class Track(NamedTuple):
+    """What a decoder needs to know."""
+
+    context: av.VideoCodecContext
+    tick: float
+    """Seconds a unit of its timestamps."""
+    interval: float | None = None
+    """Seconds a frame, as declared."""
+    pixel_aspect: Fraction | None = None
+
+    @classmethod
+    def of(cls, stream: av.VideoStream) -> "Track":
+        tick = float(stream.time_base or 0)
+        return cls(
+            stream.codec_context, tick, _declared_interval(stream), stream.sample_aspect_ratio
+        )
+
+    @classmethod
+    def of_pictures(cls, codec: str) -> "Track":
+        return cls(cast(av.VideoCodecContext, av.CodecContext.create(codec, "r")), 1e-6)
+
+
+def choose_stream(container: InputContainer) -> av.VideoStream:
     """Return the largest video track, and tell FFmpeg to drop the other video tracks."""
     tracks = [
         track
@@ -38,7 +63,7 @@ def is_broadcast(container: InputContainer) -> bool:
     return av.format.Flags.ts_discont in av.format.Flags(container.format.flags)
 
 
-def declared_interval(track: av.VideoStream) -> float | None:
+def _declared_interval(track: av.VideoStream) -> float | None:
     low, high = _PLAUSIBLE_RATES
     for rate in (track.codec_context.framerate, track.average_rate):
         if rate and low <= rate <= high:

@@ -99,6 +99,12 @@ class Comparison:
         return bool(self._structure.sum() > 0.12 * self._used.sum())
 
     @property
+    def is_bare_no_more(self) -> bool:
+        """Whether structure is all over a view that had too little to be known by."""
+        structure = (self.seen.energy > 2 * _STRUCTURE)[self._used > 0]
+        return bool(structure.mean() > 0.7) and not self.has_the_same_layout
+
+    @property
     def is_plain(self) -> bool:
         """Whether much of the picture has no structure where there was some: it is no new view."""
         contrast = float(np.median(self._contrast[self._used > 0]))

@@ -1,7 +1,106 @@
-"""How a stream's video arrives."""
+"""How a stream's video arrives, as a viewer would feel it."""
 
+from collections import deque
 from typing import NamedTuple
+
+WINDOW_SECONDS = 120.0
+
+_DAMAGE_SECONDS = 60.0
+_RATE_SECONDS = 10.0
+# A player waits this long before it shows that it has run dry, and holds no more than that.
+_TOLERANCE, _LONGEST_BUFFER = 2.0, 10.0
+_REAL_WAIT = 0.5
+_USUAL_STEP = 0.04
 
 
 class Delivery(NamedTuple):
-    down_since: float | None
+    down_for: float | None = None
+    down_since: float | None = None
+    breaks: int = 0
+    """Stalls and lost connections within the window."""
+    damaged_share: float = 0.0
+    """Of the last minute's frames."""
+    damaged_seconds: int = 0
+    """Seconds of the last minute in which anything was lost or damaged."""
+    frame_rate: float | None = None
+
+
+class Totals(NamedTuple):
+    time: float
+    received: int
+    decoded: int
+    errors: int
+    lost_packets: int
+    breaks: int
+
+
+class Playback:
+    """Counts the times that a player would have run dry.
+
+    Each frame buys its own length of time, so bursts that keep up are no stalls, and nor is a
+    camera that slows its rate. A leap in the timestamps buys nothing: that video never came.
+    """
+
+    def __init__(self) -> None:
+        self.stalls = 0
+        self._buffer = 0.0
+        self._step = _USUAL_STEP
+        self._last: tuple[float, float | None] | None = None
+
+    def add(self, now: float, waited: float, stamp: float | None, burst: float) -> None:
+        last, self._last = self._last, (now, stamp)
+        if last is None:
+            return
+        step = now - last[0] if stamp is None or last[1] is None else stamp - last[1]
+        bought = min(max(step, 0), max(3 * self._step, _REAL_WAIT))
+        self._step = step if step > 0 else self._step
+        tolerance = _TOLERANCE + 1.5 * burst
+        self._buffer = min(self._buffer + bought - (now - last[0]), _LONGEST_BUFFER + 2 * burst)
+        if self._buffer < -tolerance:
+            # If we did not wait, it is we who are slow.
+            self.stalls += waited > _REAL_WAIT
+            self._buffer = 0.0
+
+    def interrupt(self) -> None:
+        self._last, self._buffer = None, 0.0
+
+
+class Deliveries:
+    """Turns a stream's counters, read about once a second, into figures of the recent past."""
+
+    def __init__(self) -> None:
+        self._totals: deque[Totals] = deque()
+        self._damaged_at: deque[float] = deque()
+
+    def add(self, now: Totals, down_since: float | None, burst: float) -> Delivery:
+        totals, damaged_at = self._totals, self._damaged_at
+        if not totals or now.time - totals[-1].time >= 1:
+            if (
+                totals
+                and now.errors + now.lost_packets > totals[-1].errors + totals[-1].lost_packets
+            ):
+                damaged_at.append(now.time)
+            totals.append(now)
+        while now.time - totals[0].time > WINDOW_SECONDS:
+            totals.popleft()
+        while damaged_at and now.time - damaged_at[0] > _DAMAGE_SECONDS:
+            damaged_at.popleft()
+        minute, moment = self._about(_DAMAGE_SECONDS), self._about(_RATE_SECONDS + 4 * burst)
+        errors, seconds = now.errors - minute.errors, now.time - moment.time
+        tried = min(now.received - minute.received, now.decoded - minute.decoded + errors)
+        return Delivery(
+            None if down_since is None else now.time - down_since,
+            down_since,
+            now.breaks - totals[0].breaks,
+            errors / max(tried, 20),
+            len(damaged_at),
+            (now.received - moment.received) / seconds if seconds >= 2 else None,
+        )
+
+    def _about(self, seconds_ago: float) -> Totals:
+        """Return the oldest totals that are no older than that."""
+        totals = self._totals
+        index = max(len(totals) - 1 - int(seconds_ago), 0)
+        while totals[-1].time - totals[index].time > seconds_ago:
+            index += 1
+        return totals[index]

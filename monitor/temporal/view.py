@@ -68,6 +68,7 @@ class View:
         self._astray: list[float] = []
         self._looks_astray = 0
         self._doubted_since = math.inf
+        self._was_there = True
         self._is_steady = self._is_new_night = False
 
     @property
@@ -96,14 +97,15 @@ class View:
         if conditions.is_new_night:
             self._lesson = now, comparison, seen.size
             return None
-        if not gallery.is_ready or not comparison.has_structure:
+        if not gallery.is_ready or not (comparison.has_structure or comparison.is_bare_no_more):
             # The first picture may have been the odd one.
             if is_there and motion.size < conditions.greatest_shift:
                 self._lesson = comparison.seen, comparison, seen.size
             return None
         is_steady = before is not None and stays(now, before, _STEADY)
         reading = _judge(comparison, motion, before, conditions, is_there, is_steady)
-        if reading.is_garbage and not self._looks_astray:
+        was_there, self._was_there = self._was_there, is_there
+        if reading.is_garbage and was_there:
             reading = Reading(shift=1.0)  # The first picture of any new view is unlike the last.
         is_healthy = reading.shift < conditions.greatest_shift and reading.covered < _SMALL_PART
         is_doubted = is_healthy and comparison.agreement < _MOSTLY_THERE

@@ -1,6 +1,7 @@
 """Who may see and do what."""
 
 import hmac
+import re
 from urllib.parse import urlsplit
 
 from flask import Response, abort, request
@@ -9,6 +10,7 @@ from monitor.config.settings import Settings
 from monitor.config.values import is_loopback
 
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
+_PROXY_HEADERS = ("forwarded", "x-forwarded-", "x-real-ip", "via", "cf-connecting-ip")
 
 
 def plain(text: str, status: int = 200) -> Response:
@@ -35,8 +37,19 @@ def shows_pictures(settings: Settings) -> bool:
 def _is_private(settings: Settings) -> bool:
     """Any site can make its own name resolve to loopback, so the name in the request counts too."""
     return settings.web.login is not None or (
-        settings.listen.is_loopback and _asks_for_this_machine()
+        settings.listen.is_loopback and _asks_for_this_machine() and not _is_proxied()
     )
+
+
+def _is_proxied() -> bool:
+    """A proxy may put our own name in the request. It shows in other ways, as far as it does."""
+    if request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0":
+        return True
+    if any(name.lower().startswith(_PROXY_HEADERS) for name, _ in request.headers):
+        return True
+    # A browser says which of our pages it is on, by the name that it knows us by.
+    page = request.headers.get("Sec-Fetch-Site") == "same-origin" and request.referrer
+    return bool(page) and not re.match(r"\w+://(localhost|127[\d.]+|\[::1\])[:/]", page or "", re.I)
 
 
 def _asks_for_this_machine() -> bool:

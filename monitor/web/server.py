@@ -33,6 +33,8 @@ def serve(app: Flask, listener: socket.socket) -> None:
         sockets=[listener],
         threads=8,
         ident="vqmon",
+        # They are not believed, but they show that there is a proxy.
+        clear_untrusted_proxy_headers=False,
         max_request_body_size=1 << 16,
         # select() cannot take the descriptors of a process with a thousand streams.
         asyncore_use_poll=True,

@@ -80,13 +80,16 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
         "alert": "blurry",
         "start": pytest.approx(25, abs=1),
         "end": pytest.approx(34, abs=1),
+        "fault_start": pytest.approx(16, abs=1.5),
+        "fault_end": pytest.approx(30, abs=1.5),
     }
     assert failed.returncode == 1
     config.write_text(
         "defaults: {alerts: {blurry: false, lit: {measure: brightness, above: 0.1, for: 3}}}"
     )
     (result,) = vqmon_json("score", clip, "--alerts", "--config", config, "--fps", 0.1)
-    assert result["events"] == [{"alert": "lit", "start": 3.0, "end": None}]
+    assert result["events"] == [
+{"alert": "lit", "start": 3.0, "end": None, "fault_start": 0, "fault_end": None}]
 
 
 def huge_png():

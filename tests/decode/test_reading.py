@@ -150,3 +150,43 @@ def test_a_file_on_a_web_server_scores_as_the_local_one(sharp_clip, start):
 
     url = start(Origin({"/a.mp4": with_ranges})).url("/a.mp4")
     assert monitor.score(url, duration=60).measures == monitor.score(sharp_clip).measures
+
+
+def remuxed(source, target, change):
+    """Copy a clip's packets, but for those of which `change` returns False."""
+    with av.open(str(source)) as clip, av.open(str(target), "w") as out:
+        track = out.add_stream_from_template(clip.streams.video[0])
+        for number, packet in enumerate(p for p in clip.demux() if p.size):
+            if change(number, packet) is not False:
+                packet.stream = track
+                out.mux(packet)
+    return target
+
+
+@pytest.mark.parametrize("suffix", ["ts", "mkv"])
+def test_frames_that_give_no_picture_are_errors_and_take_their_time(tmp_path, suffix):
+    options = {"g": "60", "x265-params": "log-level=none:bframes=0:open-gop=0:scenecut=0"}
+    clip = media.clip(tmp_path / "a.mp4", 24, fps=5, codec="libx265", options=options)
+    lossy = remuxed(clip, tmp_path / f"lossy.{suffix}", lambda number, _: number % 60 != 5)
+    result = monitor.score(lossy, ["brightness"])
+    assert result.frames + result.decode_errors == pytest.approx(118, abs=6)
+    assert result.duration == pytest.approx(24, abs=1.5)
+
+
+@pytest.mark.parametrize(("suffix", "leap"), [("ts", 3), ("ts", 5000), ("mkv", 20), ("nut", 5000)])
+def test_one_bad_timestamp_does_not_move_the_clock(tmp_path, sharp_clip, suffix, leap):
+    def spoil(number, packet):
+        packet.pts += round(leap / packet.time_base) * (number == 15)
+
+    times = [
+        frame.time for frame in frames_of(remuxed(sharp_clip, tmp_path / f"a.{suffix}", spoil))
+    ]
+    assert times == pytest.approx(np.arange(40) / 10, abs=0.01)
+
+
+def test_a_true_pause_is_kept(tmp_path, sharp_clip):
+    def pause(number, packet):
+        packet.pts = packet.dts = packet.pts + round(30 / packet.time_base) * (number >= 15)
+
+    frames = frames_of(remuxed(sharp_clip, tmp_path / "a.mkv", pause))
+    assert [frame.time for frame in frames[14:17]] == pytest.approx([1.4, 31.5, 31.6])

@@ -5,13 +5,13 @@ tests:
   - name: each of a stream's alerts has one rule
     interval: 30s
     input_series:
-      - {series: 'up{job="vqmon"}', values: 1x4}
-      - {series: 'vqmon_alert_firing{stream="a", alert="down"}', values: 0 1 1 0}
-      - {series: 'vqmon_alert_firing{stream="a", alert="blurry"}', values: 0 1 1 0}
-      - {series: 'vqmon_alert_firing{stream="a", alert="frozen"}', values: 0 1 1 0}
-      - {series: 'vqmon_alert_firing{stream="a", alert="black"}', values: 0 1 1 0}
-      - {series: 'vqmon_alert_firing{stream="a", alert="obscured"}', values: 0 1 1 0}
-      - {series: 'vqmon_alert_firing{stream="a", alert="mine"}', values: 0 1 1 0}
+      - {series: 'up{job="vqmon"}', values: 1x8}
+      - {series: 'vqmon_alert_firing{stream="a", alert="down"}', values: 0 1 1 0x5}
+      - {series: 'vqmon_alert_firing{stream="a", alert="blurry"}', values: 0 1 1 0x5}
+      - {series: 'vqmon_alert_firing{stream="a", alert="frozen"}', values: 0 1 1 0x5}
+      - {series: 'vqmon_alert_firing{stream="a", alert="black"}', values: 0 1 1 0x5}
+      - {series: 'vqmon_alert_firing{stream="a", alert="obscured"}', values: 0 1 1 0x5}
+      - {series: 'vqmon_alert_firing{stream="a", alert="mine"}', values: 0 1 1 0x5}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 0s, exp_samples: []}
       - expr: count by (alertname, alert) (ALERTS{alertstate="firing"})
@@ -23,7 +23,36 @@ tests:
           - {labels: '{alertname="VqmonPictureBlack", alert="black"}', value: 1}
           - {labels: '{alertname="VqmonPictureObscured", alert="obscured"}', value: 1}
           - {labels: '{alertname="VqmonCustomAlert", alert="mine"}', value: 1}
-      - {expr: ALERTS, eval_time: 90s, exp_samples: []}
+      - {expr: ALERTS, eval_time: 3m, exp_samples: []}
+
+  - name: an alert goes on through a failed scrape
+    interval: 30s
+    input_series:
+      - {series: 'vqmon_alert_firing{stream="a", alert="black"}', values: 1 1 stale 1}
+    promql_expr_test:
+      - {expr: 'count(ALERTS{alert="black"})', eval_time: 1m, exp_samples: [{labels: "{}", value: 1}]}
+
+  - name: a shard that leaves service discovery is missed, and one that is replaced is not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vqmon", instance="a"}', values: 1x40}
+      - {series: 'up{job="vqmon", instance="b"}', values: 1x5 stale}
+      - {series: 'up{job="vqmon", instance="c"}', values: _x7 1x12 stale}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 15m, exp_samples: []}
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 30m
+        exp_samples: [{labels: '{alertname="VqmonShardMissing"}', value: 1}]
+
+  - name: lag alone is overload
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vqmon"}', values: 1x10}
+      - {series: 'vqmon_lag_seconds{job="vqmon", stream="a"}', values: 5+10x10}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 8m
+        exp_samples: [{labels: '{alertname="VqmonOverloaded"}', value: 1}]
 
   - name: a user's own alert is never told in the words of a built-in one of that name
     interval: 30s

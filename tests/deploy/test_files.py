@@ -64,6 +64,7 @@ def test_systemd(tmp_path):
         (DEPLOY / "systemd/vqmon.service").read_text().replace("/opt/vqmon/bin", str(TOOLS))
     )
     assert passes(analyze, "verify", unit) == ""
+    assert "RestartPrevent" not in unit.read_text(), "a port that is taken gives status 2 as well"
     passes(analyze, "security", "--offline=true", "--threshold=20", unit)
 
 

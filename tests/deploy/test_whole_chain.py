@@ -1,7 +1,7 @@
 import json
+import re
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
-from string import Template
 from threading import Thread
 
 import pytest
@@ -44,7 +44,32 @@ def panel_queries():
             "__range": "30m",
         }
         for panel in dashboard["panels"]:
-            yield from (Template(target["expr"]).substitute(chosen) for target in panel["targets"])
+            yield from (interpolated(target["expr"], chosen) for target in panel["targets"])
+
+
+def interpolated(expression, chosen):
+    """As Grafana does. It escapes for `:regex`, but not the value that stands for All."""
+
+    def value(match):
+        text = chosen[match[1] or match[3]]
+        return (
+            re.sub(r"[\\^$*+?.()|[\]{}/]", r"\\\g<0>", text) if match[2] and text != ".+" else text
+        )
+
+    return re.sub(r"\$\{(\w+)(:regex)?\}|\$(\w+)", value, expression)
+
+
+def test_any_name_can_be_chosen_in_a_dashboard(tmp_path, start, sharp_clip):
+    names = ["St John's", 'a "b" \\c (1.5)']
+    daemon = start(
+        Daemon(tmp_path, {"streams": [{"name": n, "url": str(sharp_clip)} for n in names]})
+    )
+    query = start(prometheus(tmp_path, daemon.port))
+    dashboard = json.loads((DEPLOY / "grafana/dashboards/stream.json").read_text())
+    for name in names:
+        expression = interpolated(dashboard["panels"][0]["targets"][0]["expr"], {"stream": name})
+        found = wait_for(lambda expression=expression: query(expression))
+        assert [series["metric"]["stream"] for series in found] == [name]
 
 
 def test_the_demo_reaches_a_webhook_and_fills_every_panel(tmp_path, start, webhook):
@@ -62,7 +87,9 @@ def test_the_demo_reaches_a_webhook_and_fills_every_panel(tmp_path, start, webho
     rules = [str(DEPLOY / "prometheus/vqmon.rules.yml")]
     query = start(prometheus(tmp_path, demo.port, rule_files=rules, alerting=alerting))
 
-    (alert,) = wait_for(lambda: webhook.alerts, 120, lambda: demo.log)
+    wait_for(lambda: len(webhook.alerts) >= 2, 120, lambda: demo.log)
+    moved, alert = sorted(webhook.alerts[:2], key=lambda alert: alert["labels"]["stream"])
+    assert moved["labels"]["alertname"] == "VqmonPictureMoved"
     labels = [alert["labels"][name] for name in ("alertname", "stream", "severity")]
     assert labels == ["VqmonPictureBlurry", "lobby", "warning"]
     assert "Blurry" in requests.get(alert["annotations"]["link"], timeout=20).text

@@ -53,5 +53,4 @@ def watch(tmp_path):
     for worker in workers:
         worker.stop()
     for worker in workers:
-        worker.thread.join(25)
-        assert not worker.thread.is_alive()
+        wait_for(lambda worker=worker: worker.tick() or not worker.thread.is_alive(), 25)

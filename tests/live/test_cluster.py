@@ -60,3 +60,8 @@ def test_a_cluster_gives_local_results_even_when_a_worker_is_killed(cluster, sha
 def test_a_wrong_address_gets_one_line(sharp_clip):
     run = vqmon("score", sharp_clip, "--scheduler", "nonsense://127.0.0.1")
     assert (run.returncode, len(run.stderr.splitlines())) == (2, 1)
+
+
+def test_tls_without_certificates_is_one_line(sharp_clip):
+    run = vqmon("score", sharp_clip, "--scheduler", f"tls://127.0.0.1:{free_port()}")
+    assert (run.returncode, len(run.stderr.splitlines())) == (2, 1), run.stderr

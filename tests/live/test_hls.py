@@ -1,6 +1,5 @@
 import io
 import re
-import ssl
 import time
 
 import pytest
@@ -8,9 +7,10 @@ import trustme
 from cryptography.hazmat.primitives import padding
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
+import monitor
 from monitor.synthetic.encode import encode
 from tests.support import media
-from tests.support.origin import Channel, Origin, segment
+from tests.support.origin import Channel, Origin, secure_origin, segment
 
 
 @pytest.fixture
@@ -123,7 +123,14 @@ def test_fragmented_mp4_carries_on_when_its_demuxer_is_renewed(origin, channel, 
     header, *fragments = re.split(b"(?s)(?=....moof)", recording.getvalue())
     origin.routes["/init.mp4"] = header
     channel.tags = lambda _: '#EXT-X-MAP:URI="init.mp4"\n'
-    channel.content, channel.sequence_offset = fragments.__getitem__, 256 - 4
+    # The channel moves on only when its newest segment has been fetched, however slow we are.
+    channel.stopped_at = channel.started
+
+    def fragment(number):
+        channel.stopped_at = channel.started + min(number - 0.5, 8.5)
+        return fragments[number]
+
+    channel.content, channel.sequence_offset = fragment, 256 - 4
     stream = watch(origin.url("/live.m3u8"))
     status = stream.wait_for_frames(18)
     assert (stream.failures, status.counters.decode_errors) == ({}, 0)
@@ -146,12 +153,6 @@ def test_aes_with_a_token_that_later_expires(origin, channel, watch):
     assert stream.wait_for_frames(8).counters.decode_errors == 0
     origin.admits = lambda _: False
     assert stream.wait_until_down().failure.reason == "auth"
-
-
-def secure_origin(authority, routes):
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    authority.issue_cert("127.0.0.1").configure_cert(context)
-    return Origin(routes, tls=context)
 
 
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS")
@@ -183,3 +184,55 @@ def test_certificates_are_verified_on_playlists_and_segments(channel, watch, sta
 def test_a_remote_playlist_cannot_read_a_local_file(origin, watch, sharp_clip, playlist):
     origin.routes["/list"] = playlist.format(path=sharp_clip).encode()
     assert watch(origin.url("/list")).wait_until_down().counters.decoded == 0
+
+
+def recording(names, tags=""):
+    entries = "".join(f"#EXTINF:1,\n{name}\n" for name in names)
+    return f"#EXTM3U\n{tags}{entries}#EXT-X-ENDLIST\n".encode()
+
+
+def test_a_long_fragmented_recording_gives_every_frame(origin):
+    data, flags = io.BytesIO(), {"movflags": "frag_keyframe+empty_moov+default_base_moof"}
+    pictures = media.pan(1060, width=64, height=64)
+    encode(pictures, data, layout="mp4", options={"g": "2"}, muxing=flags)
+    header, *fragments = re.split(b"(?s)(?=....moof)", data.getvalue())
+    origin.routes = {f"/{n}": fragment for n, fragment in enumerate(fragments)} | {"/init": header}
+    origin.routes["/a.m3u8"] = recording(range(len(fragments)), '#EXT-X-MAP:URI="init"\n')
+    result = monitor.score(origin.url("/a.m3u8"), ["brightness"], duration=600)
+    assert (result.frames, result.error, result.duration) == (1060, None, pytest.approx(106))
+
+
+def test_gaps_are_not_fetched(origin):
+    playlist = recording(["0.ts", "gap", "gap", "3.ts"]).replace(b"\ngap", b"\n#EXT-X-GAP\ngap")
+    origin.routes["/a.m3u8"] = playlist
+    result = monitor.score(origin.url("/a.m3u8"), ["brightness"], duration=60)
+    assert (result.frames, result.error, "/gap" in origin.requested) == (20, None, False)
+
+
+def test_segments_that_hide_behind_a_pictures_header(origin, channel, watch):
+    disguise = media.jpeg(media.picture(width=8, height=8))
+    channel.content = lambda number: disguise + segment(number)
+    assert watch(origin.url("/live.m3u8")).wait_for_frames(12).frame.codec == "h264"
+
+
+def test_what_a_broadcast_left_behind_is_down_and_a_recording_loops(origin, watch):
+    origin.routes["/over.m3u8"] = recording(["0.ts"], "#EXT-X-MEDIA-SEQUENCE:500\n")
+    origin.routes["/film.m3u8"] = recording(["0.ts"])
+    over, film = watch(origin.url("/over.m3u8")), watch(origin.url("/film.m3u8"))
+    assert over.wait(lambda _: over.failures.get("ended", 0) > 1).counters.decoded == 0
+    film.wait_for_frames(12)
+    assert film.failures == {}
+    assert monitor.score(origin.url("/over.m3u8"), duration=5).frames == 10
+
+
+def test_a_refusal_without_an_account_is_retried_as_usual(origin, watch):
+    origin.admits = lambda _: len(origin.requested) > 1
+    stream = watch(origin.url("/live.m3u8"))
+    stream.wait_for_frames(1)
+    assert stream.failures == {"auth": 1}
+
+
+def test_a_playlist_is_reloaded_by_its_target_duration(origin, channel, watch):
+    channel.seconds = 4
+    watch(origin.url("/live.m3u8")).wait(lambda status: status.counters.decoded > 85)
+    assert origin.requested.count("/live.m3u8") <= 5

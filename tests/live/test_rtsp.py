@@ -1,10 +1,13 @@
 import time
 from urllib.parse import quote
 
+import psutil
 import pytest
 
+from tests.support import media
 from tests.support.relay import Relay, free_port
 from tests.support.rtsp import RtspServer, camera
+from tests.support.waiting import wait_for
 
 PASSWORD = "p@ss#w/rd%1+"
 
@@ -82,13 +85,24 @@ def test_a_session_that_lives_on_without_video_is_down_and_retried(server, watch
     # GStreamer sends a report about every five seconds, so the socket never times out.
     stream = watch(server.url("stopping"), timeout=8)
     stream.wait_for_frames(1)
-    first_thread = stream.worker.thread
     stream.wait(lambda _: stream.failures == {"timeout": 1})
-    assert stream.worker.thread is not first_thread
-    stream.wait_for_frames(3)
-    second_thread = stream.worker.thread
-    stream.wait(lambda _: stream.failures == {"timeout": 2})
-    assert stream.worker.thread is second_thread, "no second thread is left behind"
+    stream.wait(lambda status: status.up and status.counters.decoded >= 18)
+    stream.worker.stop()
+    wait_for(lambda: stream.status() and not stream.worker.thread.is_alive(), 5)
+    assert not [c for c in psutil.Process().net_connections() if c.raddr[1:] == (server.port,)]
+
+
+def test_mpeg_ts_with_sound_over_rtsp(watch, start, tmp_path):
+    clip = media.with_sound(str(tmp_path / "a.mp4"), seconds=10)
+    launch = (
+        f"filesrc location={clip} ! qtdemux name=d mpegtsmux name=m ! rtpmp2tpay name=pay0 "
+        "d.audio_0 ! queue ! aacparse ! m. d.video_0 ! queue ! h264parse ! m."
+    )
+    server = start(RtspServer({"a": camera() | {"launch": launch}}))
+    streams = [watch(server.url("a")) for _ in range(3)]
+    assert [(stream.wait_for_frames(2).up, stream.failures) for stream in streams] == [
+        (True, {})
+    ] * 3
 
 
 def test_a_server_that_dies_is_joined_again(watch, start):

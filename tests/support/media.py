@@ -4,6 +4,7 @@ import io
 from functools import cache
 
 import av
+import cv2
 import numpy as np
 
 from monitor.synthetic import faults, scenes
@@ -63,3 +64,33 @@ def lumas(path):
         for frame in container.decode(video=0):
             plane = frame.planes[0]
             yield np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+
+
+def with_sound(target, layout=None, seconds=4, codec="libx264", loudness=0.2, delay=0, **muxing):
+    """Write a clip with a tone. `loudness` may depend on the time; the picture is `delay` late."""
+    with av.open(target, "w", layout, muxing) as out:
+        options = {
+            "bf": "0",
+            "g": "10",
+            "preset": "veryfast",
+            "x265-params": "log-level=none:bframes=0:open-gop=0",
+        }
+        video = out.add_stream(codec, 10, options, width=WIDTH, height=HEIGHT)
+        sound = out.add_stream("aac", 16000, layout="mono")
+        pictures = pan(10 * seconds)
+        for index in range(10 * seconds):
+            level = loudness(index / 10) if callable(loudness) else loudness
+            tone = level * np.sin(np.arange(1600, dtype=np.float32) * np.float32(np.pi / 20))
+            samples = av.AudioFrame.from_ndarray(tone[None], "fltp", "mono")
+            samples.sample_rate, samples.pts = 16000, 1600 * index
+            out.mux(sound.encode(samples))
+            if index >= 10 * delay:
+                frame = av.VideoFrame.from_ndarray(next(pictures), "gray")
+                frame.pts = index
+                out.mux(video.encode(frame))
+        out.mux(video.encode(None) + sound.encode(None))
+    return target
+
+
+def jpeg(picture):
+    return cv2.imencode(".jpg", picture)[1].tobytes()

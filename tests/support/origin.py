@@ -1,5 +1,6 @@
 """An HTTP server on loopback, and live HLS to serve from it."""
 
+import ssl
 import time
 from contextlib import suppress
 from functools import cache
@@ -19,6 +20,7 @@ class Origin:
     def __init__(self, routes=(), tls=None):
         self.routes = dict(routes)
         self.requested = []
+        self.headers = []
         self.admits = lambda request: True
         self.closed = Event()
         origin = self
@@ -26,7 +28,9 @@ class Origin:
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
                 self.name = urlsplit(self.path).path
+                self.closed = origin.closed
                 origin.requested.append(self.name)
+                origin.headers.append(self.headers)
                 with suppress(OSError):
                     origin._answer(self)
 
@@ -81,11 +85,11 @@ class Channel:
         self.stopped_at = None
         self.tags = lambda number: ""
         self.content = lambda number: segment(number, self.seconds, self.sigma)
-        self._started = time.monotonic()
+        self.started = time.monotonic()
 
     @property
     def newest(self):
-        return 2 + int(((self.stopped_at or time.monotonic()) - self._started) / self.seconds)
+        return 2 + int(((self.stopped_at or time.monotonic()) - self.started) / self.seconds)
 
     def __call__(self, request):
         name = request.name.rpartition("/")[2]
@@ -100,3 +104,41 @@ class Channel:
                 for number in range(first, first + 3)
             )
         ).encode()
+
+
+def redirect(url, body_bytes=0):
+    """A route that answers 302, and notes how much of its body was taken."""
+
+    def answer(request):
+        request.send_response(302)
+        request.send_header("Location", url)
+        request.send_header("Content-Length", str(body_bytes))
+        request.end_headers()
+        for _ in range(body_bytes >> 20):
+            request.wfile.write(bytes(1 << 20))
+            answer.sent += 1 << 20
+
+    answer.sent = 0
+    return answer
+
+
+def broadcast(chunks, seconds_apart, kind="application/octet-stream"):
+    """A route that sends what `chunks()` yields, and then nothing while the server lasts."""
+
+    def answer(request):
+        request.send_response(200)
+        request.send_header("Content-Type", kind)
+        request.end_headers()
+        for chunk in chunks():
+            request.wfile.write(chunk)
+            if request.closed.wait(seconds_apart):
+                return
+        request.closed.wait()
+
+    return answer
+
+
+def secure_origin(authority, routes):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    return Origin(routes, tls=context)

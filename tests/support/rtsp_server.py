@@ -19,6 +19,9 @@ from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 def factory_for(mount):
     codec, packets, step = mount["codec"], mount["packets"], Gst.SECOND // mount["fps"]
     factory = GstRtspServer.RTSPMediaFactory()
+    if "launch" in mount:
+        factory.set_launch(f"( {mount['launch']} )")
+        return factory
     factory.set_launch(
         f"( appsrc name=camera format=time max-bytes=1 "
         f"caps=video/x-{codec},stream-format=byte-stream,alignment=au "

@@ -19,12 +19,14 @@ from monitor.sources.http_client import Http
 from monitor.sources.source import Source
 
 Fetched = TypeVar("Fetched")
+Load = Callable[[], Playlist]
 
 _LONGEST_MP4_RUN = 256
 MAX_PLAYLIST_BYTES = 16 << 20
 _MAX_SEGMENT_BYTES = 128 << 20
 _MAX_BACKLOG_SEGMENTS = 4
 _STALE_CACHE_SEGMENTS = 2
+_SHORTEST_RELOAD = 0.25
 
 
 class Follower:
@@ -45,21 +47,28 @@ class Follower:
     def runs(self, http: Http, body: bytes, url: str) -> Iterator[Iterator[bytes]]:
         """Yield the bytes of each run of segments that a single demuxer can read."""
         playlist = parse_playlist(body, url)
+        load = partial(self._load, http, url, None)
         if playlist.variants:
-            url = choose_variant(playlist.variants, self._source.rendition).url
-            playlist = self._load(http, url)
+            variant = choose_variant(playlist.variants, self._source.rendition)
+            load = partial(self._load, http, variant.url, url)
+            playlist = load()
+        is_over = playlist.ended and (
+            self._is_live or (playlist.was_live and self._source.is_watched)
+        )
         self._is_live |= not playlist.ended
-        if not self._is_live:
-            self._played = None
-        for _, run in groupby(self._download(http, url, playlist), key=itemgetter(0)):
+        if is_over:
+            raise InputError("the playlist has ended: the broadcast is over", Reason.ENDED)
+        for _, run in groupby(self._download(http, load, playlist), key=itemgetter(0)):
             yield (data for _, data in run)
 
-    def _download(self, http: Http, url: str, playlist: Playlist) -> Iterator[tuple[int, bytes]]:
+    def _download(self, http: Http, load: Load, playlist: Playlist) -> Iterator[tuple[int, bytes]]:
         run = 0
         previous: Segment | None = None
         key: tuple[Resource, bytes] | None = None
         mishaps = _Mishaps(tolerated=self._is_live)
-        for segment in self._follow(http, url, playlist):
+        for segment in self._follow(load, playlist):
+            if segment.is_gap:
+                continue
             data = mishaps.attempt(partial(self._fetch, http, segment.media))
             if data is None:
                 continue
@@ -76,14 +85,14 @@ class Follower:
             previous = segment
             yield run, data
 
-    def _follow(self, http: Http, url: str, playlist: Playlist) -> Iterator[Segment]:
-        grew_at = time.monotonic()
+    def _follow(self, load: Load, playlist: Playlist) -> Iterator[Segment]:
+        grew_at = loaded_at = time.monotonic()
         mishaps = _Mishaps(tolerated=True)
         while True:
-            loaded_at = time.monotonic()
-            self._patience = self._source.timeout + playlist.segment_length
-            self._tell(Manner("hls", self._is_live, self._patience))
-            fresh = self._unplayed(playlist.segments)
+            target = playlist.target_duration
+            self._patience = self._source.timeout + 1.5 * target
+            self._tell(Manner("hls", self._is_live, self._patience, target))
+            fresh = self._unplayed(playlist)
             if fresh:
                 grew_at = time.monotonic()
             for segment in fresh:
@@ -93,12 +102,15 @@ class Follower:
                 return
             if not fresh and time.monotonic() - grew_at > self._patience:
                 raise InputError("the playlist has stopped growing", Reason.TIMEOUT)
-            interval = min(max(playlist.segment_length / 2, 0.25), 1.0)
+            # RFC 8216, 6.3.4.
+            interval = max(target if fresh else target / 2, _SHORTEST_RELOAD)
             if self._stop.wait(loaded_at + interval - time.monotonic()):
                 return
-            playlist = mishaps.attempt(partial(self._load, http, url)) or playlist
+            loaded_at = time.monotonic()
+            playlist = mishaps.attempt(load) or playlist
 
-    def _unplayed(self, segments: list[Segment]) -> list[Segment]:
+    def _unplayed(self, playlist: Playlist) -> list[Segment]:
+        segments = playlist.segments
         if not self._is_live or not segments:
             return segments
         played, newest = self._played, segments[-1]
@@ -106,18 +118,20 @@ class Follower:
             return [newest]
         if newest.sequence > played.sequence:
             later = [segment for segment in segments if segment.sequence > played.sequence]
-            return later if len(later) <= _MAX_BACKLOG_SEGMENTS else [newest]
+            backlog = sum(segment.duration for segment in later)
+            is_near = backlog <= _MAX_BACKLOG_SEGMENTS * playlist.target_duration
+            return later if is_near else [newest]
         restarted = newest.sequence < played.sequence - _STALE_CACHE_SEGMENTS
         renamed = newest.sequence == played.sequence and _path(newest) != _path(played)
         return [newest] if restarted or renamed else []
 
-    def _load(self, http: Http, url: str) -> Playlist:
-        with http.get(url) as response:
+    def _load(self, http: Http, url: str, named_by: str | None) -> Playlist:
+        with http.get(url, named_by=named_by) as response:
             body = http.read_all(http.chunks(response), MAX_PLAYLIST_BYTES, self._patience)
             return parse_playlist(body, response.url)
 
     def _fetch(self, http: Http, resource: Resource) -> bytes:
-        with http.get(resource.url, resource.byte_range) as response:
+        with http.get(resource.url, resource.byte_range, resource.named_by) as response:
             data = http.read_all(http.chunks(response), _MAX_SEGMENT_BYTES, self._patience)
             if resource.byte_range and response.status_code != HTTPStatus.PARTIAL_CONTENT:
                 first, last = map(int, resource.byte_range.split("-"))

@@ -12,16 +12,21 @@ from monitor.sources.source import Rendition
 
 # Origins bend the rules in many tags, and the parser would refuse the whole playlist for one.
 _UNUSED_TAG = re.compile(
-    r"^#(?!EXTINF|EXT-X-(STREAM-INF|MEDIA-SEQUENCE|KEY|MAP|BYTERANGE|ENDLIST"
+    r"^#(?!EXTINF|EXT-X-(STREAM-INF|MEDIA-SEQUENCE|KEY|MAP|BYTERANGE|ENDLIST|GAP"
     r"|DISCONTINUITY(?!-))).*",
     re.MULTILINE,
 )
+_FOLLOWING_RANGE = re.compile(r"#EXT-X-BYTERANGE:\d+\s")
+_NEWEST_SEGMENTS = 32
+_LONGEST_SEGMENT, _EMPTY_SECONDS = 600.0, 2.0
 _AUDIO_CODECS = ("mp4a", "ac-3", "ec-3", "ac-4", "opus", "flac", "alac", "mp3")
 
 
 @dataclass(frozen=True)
 class Resource:
     url: str
+    named_by: str
+    """The address of the playlist."""
     byte_range: str | None = None
 
 
@@ -34,6 +39,7 @@ class Segment:
     key: Resource | None
     iv: bytes
     discontinuity: bool
+    is_gap: bool
 
 
 @dataclass(frozen=True)
@@ -50,19 +56,48 @@ class Playlist:
 
     variants: list[Variant]
     segments: list[Segment]
-    segment_length: float
+    target_duration: float
     ended: bool
+    was_live: bool
+    """Whether it is what a broadcast has left behind, and no recording."""
 
 
 def parse_playlist(body: bytes, url: str) -> Playlist:
+    text = body.decode("utf-8-sig", errors="replace")
     try:
-        parsed = m3u8.loads(_UNUSED_TAG.sub("", body.decode("utf-8-sig", errors="replace")))
+        newest = text if "#EXT-X-ENDLIST" in text else _tail(text)
+        parsed = m3u8.loads(_UNUSED_TAG.sub("", newest))
         segments = _segments(parsed, url)
         variants = [_variant(variant, url) for variant in parsed.playlists]
-    except (ValueError, KeyError, IndexError, TypeError, OverflowError, m3u8.ParseError):
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, m3u8.ParseError):
         raise InputError("the HLS playlist is malformed") from None
-    longest = max((segment.duration for segment in segments), default=0)
-    return Playlist(variants, segments, longest, parsed.is_endlist)
+    durations = [segment.duration for segment in segments]
+    stated = re.search(r"#EXT-X-TARGETDURATION:\s*(\d{1,6})", text)
+    # One that is overstated would make us miss segments.
+    target = min(int(stated[1]) if stated else 0, sum(durations) / 2 or _EMPTY_SECONDS)
+    kind = re.search(r"#EXT-X-PLAYLIST-TYPE:\s*(\w+)", text)
+    was_live = kind[1] == "EVENT" if kind else (parsed.media_sequence or 0) > 1
+    return Playlist(variants, segments, max([target, *durations]), parsed.is_endlist, was_live)
+
+
+def _tail(text: str) -> str:
+    """Keep the newest segments of a live playlist. Some list a whole day, at each reload."""
+    cut = len(text)
+    for _ in range(_NEWEST_SEGMENTS):
+        if (cut := text.rfind("\n#EXTINF", 0, cut)) < 0:
+            return text
+    first = text.find("\n#EXTINF")
+    if first == cut or _FOLLOWING_RANGE.search(text, cut):
+        return text
+    stated = re.search(r"#EXT-X-MEDIA-SEQUENCE:\s*(\d+)", text[:first])
+    sequence = (int(stated[1]) if stated else 0) + text.count("\n#EXTINF", 0, cut)
+    in_force = (text.rfind(f"\n#EXT-X-{tag}:", 0, cut) for tag in ("KEY", "MAP"))
+    tags = "".join(text[at : text.find("\n", at + 1)] for at in in_force if at >= 0)
+    return f"#EXTM3U\n#EXT-X-MEDIA-SEQUENCE:{sequence}{tags}{text[cut:]}"
+
+
+def _seconds(duration: float | None) -> float:
+    return min(duration, _LONGEST_SEGMENT) if duration and duration > 0 else 0.0
 
 
 def choose_variant(variants: list[Variant], rendition: Rendition) -> Variant:
@@ -102,12 +137,13 @@ def _segments(parsed: m3u8.M3U8, url: str) -> list[Segment]:
         segments.append(
             Segment(
                 sequence=sequence,
-                duration=entry.duration or 0.0,
+                duration=_seconds(entry.duration),
                 media=media,
                 header=_resource(url, init.uri, init.byterange, 0)[0] if init else None,
-                key=Resource(urljoin(url, key.uri)) if key else None,
+                key=Resource(urljoin(url, key.uri), url) if key else None,
                 iv=(int(key.iv, 16) if key and key.iv else sequence).to_bytes(16),
                 discontinuity=entry.discontinuity,
+                is_gap=bool(entry.gap_tag),
             )
         )
     return segments
@@ -116,8 +152,8 @@ def _segments(parsed: m3u8.M3U8, url: str) -> list[Segment]:
 def _resource(base: str, uri: str, byte_range: str | None, last_end: int) -> tuple[Resource, int]:
     """Return a resource and where it ends; a range without an offset follows the last one."""
     if not byte_range:
-        return Resource(urljoin(base, uri)), 0
+        return Resource(urljoin(base, uri), base), 0
     length, _, offset = byte_range.partition("@")
     start = int(offset) if offset else last_end
     end = start + int(length)
-    return Resource(urljoin(base, uri), f"{start}-{end - 1}"), end
+    return Resource(urljoin(base, uri), base, f"{start}-{end - 1}"), end

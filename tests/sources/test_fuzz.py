@@ -1,0 +1,130 @@
+"""What we parse ourselves gives a result or one clear message, whatever it is given."""
+
+from contextlib import suppress
+from functools import cache
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from monitor.config.load import load_settings
+from monitor.errors import InputError, UsageError
+from monitor.sources.address import check_url, is_url, public_address
+from monitor.sources.hls.playlist import parse_playlist
+from monitor.sources.mjpeg import pictures_in
+from monitor.sources.source import Source
+from monitor.sources.wrappings import unwrap
+from tests.support import media
+
+ODD = st.sampled_from(["", "0", "-1", "1e999", "nan", "9" * 30, '"', "@", "x", "1@2", "é", "//["])
+TAGS = (
+    "#EXTINF:{},",
+    "#EXT-X-BYTERANGE:{}",
+    "#EXT-X-MEDIA-SEQUENCE:{}",
+    "#EXT-X-TARGETDURATION:{}",
+    '#EXT-X-KEY:METHOD=AES-128,URI="{}"',
+    '#EXT-X-KEY:METHOD=AES-128,URI="k",IV={}',
+    "#EXT-X-KEY:{}",
+    "#EXT-X-MAP:{}",
+    '#EXT-X-MAP:URI="a",BYTERANGE="{}"',
+    "#EXT-X-STREAM-INF:BANDWIDTH={}",
+    "#EXT-X-STREAM-INF:BANDWIDTH=1,RESOLUTION={}",
+    '#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",URI={}',
+    "#EXT-X-GAP{}",
+    "{}",
+    "a.ts{}",
+)
+
+
+def pieces(data, size):
+    return iter([data[at : at + size] for at in range(0, len(data), size)])
+
+
+@settings(max_examples=400)
+@given(st.lists(st.builds(str.format, st.sampled_from(TAGS), ODD), max_size=6), st.integers(1, 40))
+def test_playlists(lines, times):
+    with suppress(InputError):
+        playlist = parse_playlist("\n".join(["#EXTM3U", *lines * times]).encode(), "http://host/")
+        assert 0 <= playlist.target_duration <= 1e5
+
+
+def test_only_the_tail_of_a_long_live_playlist_is_parsed():
+    head = (
+        '#EXTM3U\n#EXT-X-MEDIA-SEQUENCE:7\n#EXT-X-KEY:METHOD=AES-128,URI="k"\n#EXT-X-MAP:URI="i"\n'
+    )
+    text = head + "".join(f"#EXTINF:2,\n{number}.ts\n" for number in range(500))
+    live, whole = (parse_playlist(t.encode(), "http://h/") for t in (text, f"{text}#EXT-X-ENDLIST"))
+    assert live.segments == whole.segments[-32:]
+
+
+@given(
+    st.lists(st.binary(max_size=40).filter(lambda b: b"\xff" not in b), max_size=4),
+    st.integers(1, 900),
+)
+def test_multipart_gives_its_pictures_whatever_lies_between(fillers, size):
+    jpeg = media.jpeg(media.picture(width=16, height=16))
+    data = b"".join(filler + jpeg for filler in fillers)
+    assert list(filter(None, pictures_in(pieces(data, size)))) == [jpeg] * len(fillers)
+
+
+@given(st.lists(st.sampled_from([b"\xff", b"\xd8", b"\xd9", b"\xda", b"\0", b"\xff\xd8\xff"])))
+def test_multipart_of_markers_alone(marks):
+    data = b"".join(marks)
+    assert sum(map(len, pictures_in(pieces(data, 3)))) <= len(data)
+
+
+@cache
+def wrapped(layout):
+    return media.encoded(media.pan(5, width=64, height=64), layout)
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(["mpegts", "flv"]),
+    st.lists(st.tuples(st.integers(0, 800), st.binary(max_size=3)), max_size=6),
+    st.sampled_from([None, 1, 2]),
+)
+def test_damaged_wrappings(layout, damage, program):
+    data = bytearray(wrapped(layout))
+    for at, other in damage:
+        data[at : at + 1] = other
+    with suppress(InputError):
+        for part in unwrap(pieces(bytes(data), 500), program):
+            assert sum(map(len, iter(lambda part=part: part.target.read(4096), b""))) < 2 * len(
+                data
+            )
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(["rtsp://", "http://", "rtmp://", "udp://", "rtsp:/", "rtsp//", ""]),
+    st.text("a:/@[]?#%. \\1", max_size=8),
+)
+def test_addresses(scheme, rest):
+    address = f"{scheme}me:hunter2@{rest}"
+    assert "hunter2" not in public_address(address)
+    with suppress(UsageError):
+        if is_url(address):
+            check_url(address)
+            assert Source(address).credentials[0] == "me"
+
+
+KEYS = "streams defaults name url alerts blurry for web fps region ignore headers view program <<"
+VALUES = st.recursive(
+    ODD | st.sampled_from(["~", "*a", "&a b", "${X}", "a.mp4", "rtsp://h/", "\\0", "1s"]),
+    lambda inner: (
+        st.lists(inner, max_size=3).map(lambda items: f"[{', '.join(items)}]")
+        | st.dictionaries(st.sampled_from(KEYS.split()), inner, max_size=3).map(
+            lambda entries: f"{{{', '.join(f'{key}: {value}' for key, value in entries.items())}}}"
+        )
+    ),
+    max_leaves=8,
+)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(KEYS.split()), VALUES, st.booleans())
+def test_configurations(tmp_path_factory, key, value, in_a_stream):
+    path = tmp_path_factory.getbasetemp() / "fuzzed.yaml"
+    path.write_text(f"streams:\n- name: a\n  url: a.mp4\n{'  ' * in_a_stream}{key}: {value}\n")
+    with suppress(UsageError):
+        assert load_settings(path).streams
