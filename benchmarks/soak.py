@@ -6,44 +6,64 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
+from itertools import cycle
 from pathlib import Path
 from statistics import median
+from urllib.parse import urlsplit
 
 import psutil
 import requests
 
 from benchmarks.common import Verdicts
+from tests.support import media
 from tests.support.command import Daemon
-from tests.support.origin import Channel, Origin, segment
+from tests.support.origin import Channel, Inbox, Origin, broadcast, segment
 from tests.support.relay import Relay
 from tests.support.rtsp import RtspServer, camera
+from tests.support.servers import MediaMtx
 
-WARM_UP_SECONDS, FAULT_SECONDS, CALM_SECONDS = 120, 3, 30
+WARM_UP_SECONDS, FAULT_SECONDS, CALM_SECONDS = 300, 3, 40
 
 
-def _streams(stack: ExitStack) -> tuple[list[dict], list[Relay]]:
-    rtsp = stack.enter_context(RtspServer({"h264": camera(), "h265": camera(codec="h265")}))
-    channel = Channel()
+def _streams(stack: ExitStack, folder: Path) -> tuple[dict, list[Relay], list]:
+    """Return the configuration, the streams' relays, and the processes that may be killed."""
+    mounts = {"h265": camera(codec="h265"), "stopping": camera(stops_after=300)}
+    rtsp = stack.enter_context(RtspServer(mounts))
+    channel, hook = Channel(), Inbox()
     channel.content = lambda number: segment(number % 8)
-    origin = stack.enter_context(Origin({"/": channel}))
+    jpegs = [media.jpeg(picture) for picture in media.pan(20)]
+    some_cut = [b"--a\r\n\r\n" + jpeg[: 4000 if n % 3 else None] for n, jpeg in enumerate(jpegs)]
+    routes = {
+        "/": channel,
+        "/hook": hook,
+        "/still": lambda _: random.choice(jpegs),
+        "/motion": broadcast(lambda: cycle(some_cut), 0.2),
+    }
+    origin = stack.enter_context(Origin(routes))
+    server = stack.enter_context(MediaMtx(folder))
+    publisher = stack.enter_context(server.publish(media.with_sound(str(folder / "a.mp4")), "a"))
     kinds = [
-        (rtsp, "h264", {}),
-        (rtsp, "h265", {}),
-        (rtsp, "h264", {"decode": "keyframes"}),
-        (origin, "/live.m3u8", {}),
+        (rtsp.url("h265"), {"decode": "keyframes"}),
+        *((origin.url(path), {}) for path in ("/live.m3u8", "/still", "/motion")),
+        *((server.url(protocol, "a"), {}) for protocol in server.ports),
     ]
-    streams, relays = [], []
-    for number in range(20):
-        server, path, keys = kinds[number % len(kinds)]
-        relays.append(stack.enter_context(Relay(server.port)))
-        streams.append({"name": str(number), "url": server.url(path, relays[-1].port), **keys})
-    return streams, relays
+    streams, relays = [{"name": "silent session", "url": rtsp.url("stopping"), "timeout": 8}], []
+    for number, (url, keys) in zip(range(19), cycle(kinds)):
+        port = urlsplit(url).port
+        relays.append(stack.enter_context(Relay(port)))
+        url = url.replace(f":{port}/", f":{relays[-1].port}/")
+        streams.append({"name": str(number), "url": url, "fps": 2, **keys})
+    settings = {"defaults": {"timeout": 4}, "streams": streams}
+    return settings | {"notify": [{"webhook": origin.url("/hook")}]}, relays, [server, publisher]
 
 
 class Gremlin:
-    """Cuts, stalls or refuses a stream for a while, or has the daemon restart one by a reload."""
+    """Cuts, stalls or refuses a stream, restarts one by a reload, or restarts MediaMTX."""
 
-    def __init__(self, daemon: Daemon, settings: dict, relays: list[Relay]) -> None:
+    def __init__(
+        self, daemon: Daemon, settings: dict, relays: list[Relay], processes: list
+    ) -> None:
+        self._processes = processes
         self.faults = 0
         self._daemon, self._settings, self._relays = daemon, settings, relays
         self._chance = random.Random(0)
@@ -52,8 +72,13 @@ class Gremlin:
     def strike(self, second: int) -> None:
         self.faults += 1
         fault = self._chance.choice(["cut", "stall", "refuse", "reload"])
-        if fault == "reload":
-            stream = self._chance.choice(self._settings["streams"])
+        if self._chance.random() < 0.02:
+            killed = self._processes[self._chance.randrange(2) :]
+            for step in ("kill", "start"):
+                for process in killed:
+                    getattr(process, step)()
+        elif fault == "reload":
+            stream = self._chance.choice(self._settings["streams"][1:])
             stream["timeout"] = 9 - stream.get("timeout", 4)
             self._daemon.configure(self._settings)
             self._daemon.process.send_signal(signal.SIGHUP)
@@ -70,12 +95,11 @@ class Gremlin:
 
 def main(seconds: int) -> None:
     with ExitStack() as stack:
-        streams, relays = _streams(stack)
-        settings = {"defaults": {"timeout": 4}, "streams": streams}
-        daemon = stack.enter_context(
-            Daemon(Path(stack.enter_context(tempfile.TemporaryDirectory())), settings)
-        )
-        gremlin, process = Gremlin(daemon, settings, relays), psutil.Process(daemon.process.pid)
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        settings, relays, processes = _streams(stack, folder)
+        daemon = stack.enter_context(Daemon(folder, settings))
+        gremlin = Gremlin(daemon, settings, relays, processes)
+        process = psutil.Process(daemon.process.pid)
         usage, missed, started = [], 0, time.monotonic()
         # Both the warm-up and the run end calmly, so that like is compared with like.
         for second in range(seconds):
@@ -89,8 +113,12 @@ def main(seconds: int) -> None:
             except requests.RequestException:
                 missed += 1
             usage.append((process.num_threads(), process.num_fds(), process.memory_info().rss))
-        still_down = daemon.scrape().values("vqmon_stream_up").count(0)
-        crashes = daemon.log.count("restarting") + (daemon.process.poll() is not None)
+        still_down = daemon.scrape().values("vqmon_stream_up")[1:].count(0)
+        crashes = (
+            daemon.log.count("restarting")
+            + daemon.log.count("internal error")
+            + (daemon.process.poll() is not None)
+        )
     before, after = (
         [median(column) for column in zip(*usage[end - 9 : end], strict=True)]
         for end in (WARM_UP_SECONDS, seconds)
@@ -108,4 +136,4 @@ def main(seconds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(round(60 * float(sys.argv[1])) if sys.argv[1:] else 900)
+    main(round(60 * float(sys.argv[1])) if sys.argv[1:] else 3600)

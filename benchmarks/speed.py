@@ -1,11 +1,11 @@
-"""Speed and memory, as ratios to peers: python -m benchmarks.speed [kernels|commands|density]..."""
+"""Speed and memory, as ratios to peers: python -m benchmarks.speed [PART]..."""
 
 import sys
 
-from benchmarks import commands, density, kernels
+from benchmarks import commands, density, incidents, kernels
 from benchmarks.common import Verdicts
 
-PARTS = {"kernels": kernels, "commands": commands, "density": density}
+PARTS = {"kernels": kernels, "commands": commands, "density": density, "incidents": incidents}
 
 if __name__ == "__main__":
     verdicts = Verdicts()

@@ -17,12 +17,12 @@ from monitor.config.load import load_plan
 from monitor.config.settings import Settings, StreamSettings, WebSettings
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
-from monitor.export.text import figure, make_table, print_table
 from monitor.pipeline import Scorer
 from monitor.sources.source import Source
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.encode import Pixels
 from monitor.synthetic.live import Camera, LiveHls
+from monitor.text import figure, make_table, print_table
 
 _WIDTH, _HEIGHT, _SWAY = 640, 360, 24
 _CYCLE_SECONDS = 60
@@ -50,7 +50,8 @@ def run(seconds: float, listener: socket.socket) -> None:
     address = service.address_of(listener)
     print(f"Four generated cameras, as live HLS, for {seconds:g} s.")
     print(f"After {fault:g} s, lobby loses focus and gate is knocked aside.")
-    print(f"Pictures: http://{address}/\nMetrics:  http://{address}/metrics\n", flush=True)
+    for title, path in (("Pictures:", ""), ("Incidents:", "incidents"), ("Metrics:", "metrics\n")):
+        print(f"{title:10} http://{address}/{path}", flush=True)
     plan = load_plan(None)
     # On a busy machine the generated cameras really do stall, which is not the story.
     plan = replace(plan, rules=tuple(rule for rule in plan.rules if rule.name != "unstable"))

@@ -21,16 +21,19 @@ FLAGS = {
     "score": "-m --measure --markov --fps --keyframes --duration --per-frame --format --alerts "
     "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler --timelapse",
     "watch": "--config --listen --state-dir --shard",
-    "check": "--connect",
+    "check": "--connect --config --notify",
     "measures": "",
     "evaluate": "-m --measure --markov --fit-beta --plot --format",
     "demo": "--seconds --listen",
 }
 KEYS = {
-    schema.Root: "listen state_dir defaults streams web",
+    schema.Root: "listen state_dir defaults streams web incidents notify mqtt",
     schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
-    "rendition timeout decode fps measures markov windows region ignore alerts view program",
+    "rendition timeout decode fps measures markov windows region ignore alerts view program labels",
     schema.Alert: "for severity measure window above below clear ratio",
+    schema.Incidents: "keep max_size",
+    schema.Receiver: "url webhook severity alerts streams labels",
+    schema.Mqtt: "url username password password_file ca_file",
     schema.Web: "basic_auth admin public_pictures",
 }
 SERIES = (
@@ -120,7 +123,7 @@ def test_series_and_routes(tmp_path, sharp_clip, start):
 
     (stream,) = daemon.get("/api/v1/streams").json()
     released = "name up protocol codec width height last_frame_timestamp scores baselines alerts"
-    pinned(stream, f"{released} last_failure", "series.md")
+    pinned(stream, f"{released} last_failure labels", "series.md")
     pinned(stream["alerts"][0], "alert severity firing threshold", "series.md")
     for path in ("/", "/streams/a", "/api/v1/streams/a/snapshot.jpg", "/-/healthy", "/-/ready"):
         assert daemon.get(path).ok

@@ -43,7 +43,7 @@ class Alarm:
         self._last: tuple[float, bool] | None = None
         self._held: float | None = None
         self._verdicts = 0
-        self._absent = self._longest_absence = 0.0
+        self._absent = self._longest_absence = self._grace = 0.0
 
     @property
     def active(self) -> bool:
@@ -55,9 +55,13 @@ class Alarm:
         """A factor for limits, as a firing alert needs more than a return to its limit to clear."""
         return _HYSTERESIS if self.firing else 1
 
+    def resume(self, grace: float) -> None:
+        """Fire on from before a restart. It may take `grace` seconds to see the fault again."""
+        self.firing, self._grace = True, grace
+
     def update(self, time: float, faulty: bool, since: float | None = None) -> None:
         """Take a verdict. `since` is when the fault began, if that was before it was certain."""
-        then, was_faulty = self._last or (time, faulty)
+        then, was_faulty = self._last or (time, faulty or self.firing)
         self._last = time, faulty
         step = time - then
         is_sparse = self._fewest > 1 and step * (self._fewest - 1) > max(self.rule.hold, _SPARSE)
@@ -65,7 +69,7 @@ class Alarm:
             self._longest_absence = max(
                 self._longest_absence, self._absent + step * (not was_faulty)
             )
-            self._absent = 0.0
+            self._absent = self._grace = 0.0
             self._count_for(time, step if was_faulty else 0.0, since, is_sparse=is_sparse)
         elif self.active:
             if was_faulty:
@@ -108,8 +112,8 @@ class Alarm:
             # Mist and fog thin and thicken over hours, and that is one fault.
             calm = min((self.ended_at - self.began_at) / 3, _LONGEST_SPARSE_CALM)
         has_enough = not is_sparse or self._verdicts >= self._fewest - 1
-        if self._absent + _ROUNDING >= calm and has_enough:
-            self.firing, self._absent = False, 0.0
+        if self._absent + _ROUNDING >= max(calm, self._grace) and has_enough:
+            self.firing, self._absent, self._grace = False, 0.0, 0.0
 
     def report(self, value: float | None, threshold: float | None) -> AlertReport:
         rule, pending = self.rule, self.active and not self.firing

@@ -67,6 +67,8 @@ class Alert(Generic[Evidence]):
     """What the stream's page paints on the picture to show where the fault is."""
     calm: float = 3.0
     """Seconds without the fault after which it clears."""
+    grace: float = 0.0
+    """Seconds that it may need, after a restart, to see a lasting fault again."""
     stops_learning: bool = True
     """Whether what is seen while it is pending or firing is kept out of what is normal."""
 

@@ -7,6 +7,8 @@ from monitor.temporal.delivery import Delivery
 
 
 def _test(alarm: Alarm, delivery: Delivery, others: Others) -> Finding:
+    if delivery.is_starting:
+        return Finding(None)
     return Finding(delivery.down_since is not None, since=delivery.down_since)
 
 

@@ -38,6 +38,7 @@ ALERT = Alert(
     test=_test,
     needs=("change",),
     hides=("blurry",),
+    grace=20,
     fires_when="The picture is the very same, down to its noise. A clock may go on ticking",
     words=Words(
         "is frozen",

@@ -1,6 +1,6 @@
 """Runs the built-in alerts of one subject, so that one fault gives one alert."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Generic
 
 from monitor.alerts.alarm import Alarm, AlertReport
@@ -59,6 +59,10 @@ class Judge(Generic[Evidence]):
                 alarm.interrupt()
             else:
                 alarm.update(time, finding.faulty and not self._is_hidden(name), finding.since)
+
+    def resume(self, names: Collection[str]) -> None:
+        for name in self._on.keys() & names:
+            self._alarms[name].resume(ALERTS[name].grace)
 
     def interrupt(self) -> None:
         for alarm in self._alarms.values():

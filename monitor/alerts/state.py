@@ -1,6 +1,6 @@
 """All that is known about one stream's scores."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.alerts.alarm import Alarm, AlertReport
@@ -23,6 +23,7 @@ class Report(NamedTuple):
     looks_normal: bool = False
     cover_map: Floats | None = None
     """How surely each cell of a fixed view is covered."""
+    time: float = 0.0
 
     @property
     def firing(self) -> list[str]:
@@ -78,8 +79,17 @@ class StreamState:
             normal = normal and judge.is_quiet and sight.is_near_normal
         cover_map = sight.reading.cover_map if sight.reading and sight.is_fixed else None
         alerts = (*judge.reports, *own)
-        self.report = Report(measures, alerts, sight.baseline.normal, normal, cover_map)
+        self.report = Report(measures, alerts, sight.baseline.normal, normal, cover_map, time)
         return self.report
+
+    def resume(self, names: Collection[str]) -> None:
+        """Let the alerts that fired before a restart carry on, until they are seen to be over."""
+        self._judge.resume(names)
+        for alarm in self._alarms:
+            if alarm.rule.name in names:
+                alarm.resume(0)
+        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
+        self.report = self.report._replace(alerts=(*self._judge.reports, *own))
 
     def forget_baseline(self) -> None:
         """Learn afresh. The alerts that rested on the old baseline end with it."""

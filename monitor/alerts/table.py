@@ -47,4 +47,6 @@ def words_for(name: str, measure: str | None) -> Words:
     if measure:
         meaning = f"Your alert {name} has found {measure} past its limit."
         return Words(f"has the alert {name}", meaning, "Look at the picture and the scores.")
+    if name not in ALERTS:
+        return Words(f"has the alert {name}", "It was raised by another release of vqmon.", "")
     return ALERTS[name].words

@@ -31,6 +31,7 @@ ALERT = Alert(
     test=_test,
     hides=("down",),
     calm=0,
+    grace=45,
     fires_when=(
         "It has stalled or lost its connection three times in two minutes; or in the last minute a "
         "tenth of its frames were damaged, or something was lost in 15 of the seconds"

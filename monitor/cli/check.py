@@ -5,32 +5,54 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from monitor.cli.console import Exit
-from monitor.errors import InputError
-from monitor.export.text import printable
+from monitor.cli.console import Exit, say
+from monitor.errors import InputError, UsageError
+from monitor.text import printable
 
 if TYPE_CHECKING:
-    from monitor.config.settings import StreamSettings
+    from monitor.config.settings import Receiver, StreamSettings
 
 _CONNECTIONS_AT_ONCE = 16
 
 
 def check(
-    file: Annotated[Path, Argument(metavar="FILE", help="A configuration.")],
+    file: Annotated[Path | None, Argument(metavar="FILE", help="A configuration.")] = None,
+    config: Annotated[Path | None, Option(metavar="FILE", help="The same, as for watch.")] = None,
     connect: Annotated[bool, Option("--connect", help="Read a frame from each stream.")] = False,
+    notify: Annotated[bool, Option("--notify", help="Send each receiver a test.")] = False,
 ) -> Exit:
     """Validate a configuration."""
     from monitor.config.load import load_settings
 
-    streams = load_settings(file).streams
-    print(f"{printable(str(file))}: valid, {len(streams)} stream{'s' * (len(streams) != 1)}")
-    status = Exit.FINE
-    if connect:
-        pool = ThreadPoolExecutor(_CONNECTIONS_AT_ONCE)
-        for stream, (fine, words) in zip(streams, pool.map(_try, streams), strict=True):
-            print(f"{printable(stream.name)}: {words}", flush=True)
-            status = status if fine else Exit.UNREADABLE
+    path = file or config
+    if path is None or (file and config):
+        raise UsageError("name one configuration, like: vqmon check vqmon.yaml")
+    settings = load_settings(path)
+    for warning in settings.warnings:
+        say(f"warning: {warning}")
+    count = len(settings.streams)
+    print(f"{printable(str(path))}: valid, {count} stream{'s' * (count != 1)}")
+    if notify and not settings.receivers:
+        raise UsageError("--notify: the configuration has no receiver under `notify`")
+    pool, status = ThreadPoolExecutor(_CONNECTIONS_AT_ONCE), Exit.FINE
+    trials = [(s.name, pool.submit(_try, s)) for s in settings.streams if connect]
+    trials += [(f"receiver {r.name}", pool.submit(_tell, r)) for r in settings.receivers if notify]
+    for name, trial in trials:
+        fine, words = trial.result()
+        print(f"{printable(name)}: {words}", flush=True)
+        status = status if fine else Exit.UNREADABLE
     return status
+
+
+def _tell(receiver: "Receiver") -> tuple[bool, str]:
+    from monitor.notify.channels import DeliveryError, send_test
+    from monitor.synthetic.scenes import sample_jpeg
+
+    try:
+        send_test(receiver, sample_jpeg())
+    except DeliveryError as error:
+        return False, f"failed: {error}"
+    return True, "sent"
 
 
 def _try(stream: "StreamSettings") -> tuple[bool, str]:

@@ -21,13 +21,13 @@ def watch(
         Option(metavar="HOST:PORT", help=f"Where to serve. Default: {DEFAULT_LISTEN}."),
     ] = None,
     state_dir: Annotated[
-        Path | None, Option(metavar="DIR", help="Where learned baselines are kept.")
+        Path | None, Option(metavar="DIR", help="Where baselines and incidents are kept.")
     ] = None,
     shard: Annotated[
         str | None, Option(metavar="I/N", help="Watch part I of N, counting from 0.")
     ] = None,
 ) -> None:
-    """Watch streams, and serve their scores and alerts to Prometheus."""
+    """Watch streams: keep their incidents, send messages, and serve pages and metrics."""
     from monitor.config.load import load_plan, load_settings, streams_for
 
     if not urls and not config:
@@ -41,6 +41,7 @@ def watch(
         if urls:
             taken = {stream.name for stream in streams}
             streams += tuple(streams_for(urls, load_plan(config), taken))
+        names = frozenset(stream.name for stream in streams)
         if part:
             streams = tuple(stream for stream in streams if part.owns(stream.name))
         if len(streams) > MAX_STREAMS:
@@ -51,6 +52,9 @@ def watch(
             streams=streams,
             listen=address or settings.listen,
             state_dir=state_dir or settings.state_dir,
+            origin=settings.origin or str(address or settings.listen),
+            shard=shard or "",
+            elsewhere=names - {stream.name for stream in streams},
         )
 
     settings = read_settings()

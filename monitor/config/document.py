@@ -34,16 +34,27 @@ class Document:
         self.path = path
         self._lines: dict[Place, int] = {(): 1}
         self._problems: dict[Place, tuple[int, str]] = {}
+        self._warnings: set[tuple[int, str]] = set()
         self._values = 0
         root = self._parse(read_text(path, MAX_BYTES))
         self.data: Any = {} if root is None else self._convert(root, ())
 
     def complain(self, place: Place, message: str) -> None:
         """Note a problem. Only the first at each place is kept, as others follow from it."""
-        known = place
-        while known not in self._lines:
-            known = known[:-1]
-        self._problems.setdefault(place, (self._lines[known], message))
+        self._problems.setdefault(place, (self._line_of(place), message))
+
+    def warn(self, place: Place, message: str) -> None:
+        """Note what is valid, but probably not what was meant."""
+        self._warnings.add((self._line_of(place), message))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(f"{self.path}:{line}: {text}" for line, text in sorted(self._warnings))
+
+    def _line_of(self, place: Place) -> int:
+        while place not in self._lines:
+            place = place[:-1]
+        return self._lines[place]
 
     def raise_problems(self, matters: Callable[[Place], bool] = lambda _: True) -> None:
         found = sorted({problem for at, problem in self._problems.items() if matters(at)})

@@ -1,8 +1,6 @@
 """From a user's file, or bare URLs, to settings."""
 
-import os
 import re
-import ssl
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,14 +9,15 @@ from monitor.alerts.table import BUILT_IN, needs_of
 from monitor.config import schema
 from monitor.config.alerts import Layer, merge_rules
 from monitor.config.document import Document, Place
-from monitor.config.settings import Plan, Settings, StreamSettings, WebSettings
+from monitor.config.files import beside, checked_ca_file, read_password
+from monitor.config.receivers import broker_of, receivers_of
+from monitor.config.settings import Keeping, Plan, Settings, StreamSettings, WebSettings
 from monitor.config.validate import validate
 from monitor.errors import UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import select
 from monitor.sources.address import check_url, is_url, public_address, slip_in
 from monitor.sources.source import Source
-from monitor.textfile import read_text
 
 _DEFAULTS: Place = ("defaults",)
 
@@ -42,10 +41,25 @@ def load_settings(path: Path) -> Settings:
         if stream := validate(document, schema.Stream, entry, place):
             streams[stream.name] = _stream(document, defaults, stream, place)
     web = _web(document, validate(document, schema.Web, data.get("web", {}), ("web",)))
+    # Without valid streams there is no root, but what is wrong with these is told all the same.
+    rest = validate(document, schema.Root, data | {"streams": [{"name": "a", "url": "a"}]}, ())
+    receivers = receivers_of(document, rest.notify, list(streams.values())) if rest else ()
+    broker = broker_of(document, rest.mqtt) if rest and rest.mqtt else None
     document.raise_problems()
     assert root is not None
-    state_dir = _beside(document, root.state_dir) if root.state_dir else None
-    return Settings(tuple(streams.values()), root.listen, state_dir, web)
+    kept = root.incidents
+    state_dir = beside(document, root.state_dir) if root.state_dir else None
+    return Settings(
+        tuple(streams.values()),
+        root.listen,
+        state_dir,
+        web,
+        Keeping(kept.keep, kept.max_size) if kept else Keeping(on_disk=False),
+        receivers,
+        broker,
+        origin=str(path.absolute()),
+        warnings=document.warnings,
+    )
 
 
 def load_plan(path: Path | None) -> Plan:
@@ -57,7 +71,9 @@ def load_plan(path: Path | None) -> Plan:
     defaults = _defaults(document)
     plan = _checked_plan(document, defaults, [(_DEFAULTS, defaults.alerts)])
     # The streams, and the secrets that they need, may not be at hand where a file is scored.
-    document.raise_problems(lambda place: place[:1] not in (("streams",), ("web",)))
+    document.raise_problems(
+        lambda place: place[:1] not in (("streams",), ("web",), ("notify",), ("mqtt",))
+    )
     return plan
 
 
@@ -107,9 +123,9 @@ def _stream(
         return _DEFAULTS if key in inherited else place
 
     location = stream.url.get_secret_value().strip()
-    password = _password(document, stream, origin("password_file"))
+    password = read_password(document, stream, origin("password_file"))
     if not is_url(location):
-        slip, location = slip_in(location), str(_beside(document, location))
+        slip, location = slip_in(location), str(beside(document, location))
         if (slip or "@" in location) and not Path(location).exists():
             advice = slip or "start it with rtsp://, https:// or the like"
             document.complain((*place, "url"), f"url: {advice}")
@@ -126,12 +142,12 @@ def _stream(
         transport=stream.transport,
         rendition=stream.rendition,
         timeout=stream.timeout,
-        ca_file=_ca_file(document, stream.ca_file, origin("ca_file")),
+        ca_file=checked_ca_file(document, stream.ca_file, origin("ca_file")),
         verify_tls=stream.verify_tls,
         program=stream.program,
     )
     plan = _checked_plan(document, stream, [(_DEFAULTS, defaults.alerts), (place, own.alerts)])
-    return StreamSettings(stream.name, source, plan)
+    return StreamSettings(stream.name, source, plan, defaults.labels | own.labels)
 
 
 def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]) -> Plan:
@@ -163,36 +179,7 @@ def _web(document: Document, web: schema.Web | None) -> WebSettings:
     login = None
     if web.basic_auth:
         place = ("web", "basic_auth")
-        login = web.basic_auth.username or "", _password(document, web.basic_auth, place) or ""
+        login = web.basic_auth.username or "", read_password(document, web.basic_auth, place) or ""
         if not all(login):
             document.complain(place, "basic_auth: give a `username`, and a password for it")
     return WebSettings(login, web.admin, web.public_pictures)
-
-
-def _password(document: Document, keys: schema.Credentials, place: Place) -> str | None:
-    if not keys.password_file:
-        return keys.password.get_secret_value() if keys.password else None
-    at = (*place, "password_file")
-    if keys.password:
-        document.complain(at, "give `password` or `password_file`, not both")
-    try:
-        return read_text(_beside(document, keys.password_file), 1 << 20).rstrip("\n")
-    except UsageError as error:
-        document.complain(at, f"password_file: {error}")
-        return None
-
-
-def _ca_file(document: Document, name: str | None, place: Place) -> str | None:
-    if name is None:
-        return None
-    path = _beside(document, name)
-    try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
-    except OSError:
-        document.complain((*place, "ca_file"), f"ca_file: {path} is missing or is not a PEM file")
-    return str(path)
-
-
-def _beside(document: Document, name: str) -> Path:
-    """Paths are relative to the configuration, as a service's working folder is arbitrary."""
-    return document.path.absolute().parent / os.path.expanduser(name)

@@ -1,7 +1,6 @@
 """Every key of a configuration. `config/schema.json` is generated from these models."""
 
-import re
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal, get_args
 
 from pydantic import (
     BaseModel,
@@ -13,112 +12,40 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from monitor.alerts.table import ALERTS
+from monitor.config.kinds import (
+    NUMBER_OR_TEXT,
+    Box,
+    Duration,
+    Labels,
+    MeasureChoice,
+    MeasureName,
+    Number,
+    Secret,
+    Size,
+    Span,
+    Text,
+    Texts,
+    boxes,
+    listed,
+    name_alerts,
+    one_of,
+    parse_headers,
+    parse_rendition,
+    switch,
+)
 from monitor.config.values import (
     DEFAULT_LISTEN,
     Listen,
-    parse_duration,
     parse_fps,
     parse_listen,
     parse_markov,
-    parse_number,
-    parse_span,
 )
 from monitor.decode.modes import Decoding
-from monitor.errors import UsageError, suggestion
-from monitor.measures.area import Shares
-from monitor.measures.table import MEASURES, WATCH_DEFAULTS, MarkovParameters, known_name
+from monitor.measures.table import WATCH_DEFAULTS, MarkovParameters
 from monitor.sources.source import Rendition
 from monitor.temporal.fixity import ViewKind
 
 MAX_NAME_LENGTH = 200
-
-
-def _shares(value: object) -> Shares:
-    advice = "write [x, y, width, height] as shares of the picture, like [0, 0, 0.4, 0.08]"
-    if not isinstance(value, list) or len(value) != 4:
-        raise UsageError(advice)
-    x, y, width, height = map(parse_number, value)
-    if min(x, y) < 0 or min(width, height) <= 0 or max(x + width, y + height) > 1.001:
-        raise UsageError(f"the box is empty or leaves the picture; {advice}")
-    return x, y, width, height
-
-
-def _rendition(value: object) -> Rendition:
-    text = str(value).strip().lower()
-    if text.removesuffix("p").isdecimal():
-        return int(text.removesuffix("p"))
-    if text not in ("highest", "lowest"):
-        raise UsageError("write highest, lowest, or a height such as 720")
-    return "highest" if text == "highest" else "lowest"
-
-
-def _choice(*choices: str) -> BeforeValidator:
-    def choose(value: object) -> str:
-        word = str(value).strip().lower()
-        if word not in choices:
-            raise UsageError(f"{word!r} is not a choice; {suggestion(word, choices)}")
-        return word
-
-    return BeforeValidator(choose)
-
-
-def _measure_or_all(value: object) -> str:
-    return "all" if str(value).lower() == "all" else known_name(str(value))
-
-
-def _listed(value: object) -> object:
-    """Let one value, or several with commas between, stand for a list."""
-    return value.split(",") if isinstance(value, str) else value
-
-
-def _boxes(value: object) -> object:
-    return [value] if isinstance(value, list) and value and isinstance(value[0], str) else value
-
-
-def _switch(value: object) -> object:
-    """Turn `black: false` into None, and `black: true` into no changes."""
-    word = value.strip().lower() if isinstance(value, str) else ""
-    return (
-        None if word in ("false", "no", "off") else {} if word in ("true", "yes", "on") else value
-    )
-
-
-def _headers(value: object) -> dict[str, SecretStr]:
-    if not isinstance(value, dict):
-        raise UsageError("write names and values, like {Authorization: 'Bearer ${TOKEN}'}")
-    for name, text in value.items():
-        if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII) or not isinstance(text, str):
-            raise UsageError("a header needs a plain name, and text as its value")
-        if re.search(r"[\r\n\0]", text.strip()):
-            raise UsageError(f"the value of {name} holds a line break; remove it")
-    return {name: SecretStr(text.strip()) for name, text in value.items()}
-
-
-def _name_alerts(schema: dict[str, Any]) -> None:
-    """Let an editor offer the built-in alerts, and say what each is."""
-    schema["properties"] = {
-        name: schema["additionalProperties"] | {"description": f"{alert.fires_when}."}
-        for name, alert in ALERTS.items()
-    }
-
-
-_ANY_SCALAR = WithJsonSchema({"type": ["string", "number", "boolean"]})
-_BOX = {"type": "array", "items": {"type": "number"}, "minItems": 4, "maxItems": 4}
-_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
-
-Text = Annotated[str, _ANY_SCALAR]
-Secret = Annotated[SecretStr, _ANY_SCALAR]
-Number = Annotated[float, PlainValidator(parse_number), WithJsonSchema({"type": "number"})]
-Duration = Annotated[float, PlainValidator(parse_duration), _NUMBER_OR_TEXT]
-Span = Annotated[float, PlainValidator(parse_span), _NUMBER_OR_TEXT]
-Box = Annotated[Shares, PlainValidator(_shares), WithJsonSchema(_BOX)]
-MeasureName = Annotated[
-    str, PlainValidator(lambda name: known_name(str(name))), WithJsonSchema({"enum": [*MEASURES]})
-]
-MeasureChoice = Annotated[
-    str, PlainValidator(_measure_or_all), WithJsonSchema({"enum": [*MEASURES, "all"]})
-]
 
 
 class Model(BaseModel):
@@ -143,7 +70,7 @@ class Credentials(Model):
 
 
 class Defaults(Credentials):
-    measures: Annotated[list[MeasureChoice], BeforeValidator(_listed)] = Field(
+    measures: Annotated[list[MeasureChoice], BeforeValidator(listed)] = Field(
         list(WATCH_DEFAULTS), description="What to measure, beside what the alerts need."
     )
     markov: Annotated[
@@ -151,48 +78,49 @@ class Defaults(Credentials):
         PlainValidator(parse_markov),
         WithJsonSchema({"type": ["array", "string", "object"]}),
     ] = Field(None, description="[P, Q, beta] of markov_custom.")
-    fps: Annotated[float | None, PlainValidator(parse_fps), _NUMBER_OR_TEXT] = Field(
+    fps: Annotated[float | None, PlainValidator(parse_fps), NUMBER_OR_TEXT] = Field(
         5, description="Frames scored a second, or `all`."
     )
-    decode: Annotated[Decoding, _choice(*get_args(Decoding))] = Field(
+    decode: Annotated[Decoding, one_of(*get_args(Decoding))] = Field(
         "all", description="Which frames are decoded."
     )
-    view: Annotated[ViewKind, _choice(*get_args(ViewKind))] = Field(
+    view: Annotated[ViewKind, one_of(*get_args(ViewKind))] = Field(
         "auto", description="Whether the camera is fixed, and so can be moved or partly covered."
     )
-    windows: Annotated[list[Span], BeforeValidator(_listed)] = Field(
+    windows: Annotated[list[Span], BeforeValidator(listed)] = Field(
         [10, 60, 300], max_length=16, description="Lengths of the rolling windows."
     )
     timeout: Span = Field(10, description="Silence after which a stream is down.")
     alerts: dict[
         str,
-        Annotated[Alert | None, BeforeValidator(_switch, json_schema_input_type=Alert | bool)],
+        Annotated[Alert | None, BeforeValidator(switch, json_schema_input_type=Alert | bool)],
     ] = Field(
         {},
         description="Alerts by name, merged with the built-in ones.",
-        json_schema_extra=_name_alerts,
+        json_schema_extra=name_alerts,
     )
     region: Box | None = Field(None, description="Measure only this [x, y, width, height].")
-    ignore: Annotated[list[Box], BeforeValidator(_boxes)] = Field(
+    ignore: Annotated[list[Box], BeforeValidator(boxes)] = Field(
         [], max_length=32, description="Boxes to leave out, such as a clock."
     )
-    transport: Annotated[Literal["tcp", "udp"], _choice("tcp", "udp")] = Field(
+    transport: Annotated[Literal["tcp", "udp"], one_of("tcp", "udp")] = Field(
         "tcp", description="How RTSP carries the video."
     )
-    rendition: Annotated[Rendition, PlainValidator(_rendition), _NUMBER_OR_TEXT] = Field(
+    rendition: Annotated[Rendition, PlainValidator(parse_rendition), NUMBER_OR_TEXT] = Field(
         "highest", description="Which HLS rendition: highest, lowest, or a height."
     )
     program: int | None = Field(None, ge=1, le=65535, description="Which of an MPEG-TS multiplex.")
     headers: Annotated[
-        dict[str, SecretStr], PlainValidator(_headers), WithJsonSchema({"type": "object"})
+        dict[str, SecretStr], PlainValidator(parse_headers), WithJsonSchema({"type": "object"})
     ] = Field({}, description="HTTP headers for playlists, keys and segments.")
+    labels: Labels = Field({}, max_length=16, description="Such as site or floor, to filter by.")
     ca_file: str | None = Field(None, description="Certificates of a private CA, as PEM.")
     verify_tls: bool = Field(True, description="Whether the server's certificate is checked.")
 
 
 class Stream(Defaults):
     name: Text = Field(min_length=1, max_length=MAX_NAME_LENGTH, description="The `stream` label.")
-    url: Secret = Field(description="An RTSP, HLS, RTMP or HTTP address, or a file.")
+    url: Secret = Field(description="An RTSP, HLS, RTMP, HTTP or UDP address, or a file.")
 
 
 class Web(Model):
@@ -201,13 +129,45 @@ class Web(Model):
     public_pictures: bool = Field(False, description="Shows pictures to all who reach the port.")
 
 
+class Incidents(Model):
+    keep: Span = Field(90 * 86400, description="How long incidents are kept.")
+    max_size: Size = Field(10**9, description="The most room that they take, like 500MB.")
+
+
+class Receiver(Model):
+    url: Secret | None = Field(None, description="An Apprise URL.")
+    webhook: Secret | None = Field(None, description="An address that is sent JSON.")
+    severity: Texts = Field([], description="Only alerts of these severities.")
+    alerts: Texts = Field([], description="Only these alerts.")
+    streams: Texts = Field([], description="Only these streams; * stands for any text.")
+    labels: dict[str, Texts] = Field({}, description="Only streams with these labels.")
+
+
+def _receivers(value: object) -> object:
+    """Let an address stand for a receiver, and one receiver for a list."""
+    entries = value if isinstance(value, list) else [value]
+    return [{"url": entry} if isinstance(entry, str) else entry for entry in entries]
+
+
+class Mqtt(Credentials):
+    url: Secret = Field(description="The broker, like mqtt://broker.example:1883.")
+    ca_file: str | None = Field(None, description="Certificates of a private CA, as PEM.")
+
+
 class Root(Model):
     model_config = ConfigDict(title="vqmon configuration")
 
-    listen: Annotated[Listen, PlainValidator(parse_listen), _NUMBER_OR_TEXT] = Field(
+    listen: Annotated[Listen, PlainValidator(parse_listen), NUMBER_OR_TEXT] = Field(
         DEFAULT_LISTEN, description="HOST:PORT of the metrics and pages."
     )
-    state_dir: str | None = Field(None, description="Where learned baselines are kept.")
+    state_dir: str | None = Field(None, description="Where baselines and incidents are kept.")
     defaults: Defaults = Field(Defaults(), description="Settings of every stream.")
     streams: list[Stream] = Field(min_length=1, description="What to watch.")
     web: Web = Field(Web(), description="Who may see and do what.")
+    incidents: Annotated[
+        Incidents | None, BeforeValidator(switch, json_schema_input_type=Incidents | bool)
+    ] = Field(Incidents(), description="How incidents are kept; `false` keeps none on disk.")
+    notify: Annotated[
+        list[Receiver], BeforeValidator(_receivers, json_schema_input_type=list[Receiver | str])
+    ] = Field([], max_length=100, description="Who is told.")
+    mqtt: Mqtt | None = Field(None, description="A broker, for Home Assistant.")

@@ -1,7 +1,10 @@
 """A configuration once it is checked, with defaults merged in and secrets read."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import NamedTuple
 
 from monitor.alerts.rule import Rule
 from monitor.config.values import DEFAULT_LISTEN, Listen
@@ -38,6 +41,8 @@ class StreamSettings:
     name: str
     source: Source
     plan: Plan
+    labels: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """A new label is no reason to connect again."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +52,61 @@ class WebSettings:
     public_pictures: bool = False
 
 
+class Keeping(NamedTuple):
+    """How long incidents are kept, and in how much room."""
+
+    seconds: float = 90 * 86400.0
+    most_bytes: int = 10**9
+    on_disk: bool = True
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """An empty filter lets everything through."""
+
+    name: str
+    """Its place in the list and its kind, which are no secret."""
+    url: str = field(repr=False)
+    is_webhook: bool = False
+    repeat: int = 0
+    """How many receivers before it have the same address."""
+    severities: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()
+    streams: tuple[str, ...] = ()
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def takes(self, stream: str, labels: Mapping[str, str], alert: str, severity: str) -> bool:
+        is_named = stream in self.streams or any(fnmatchcase(stream, s) for s in self.streams)
+        return (
+            (is_named or not self.streams)
+            and (alert in self.alerts or not self.alerts)
+            and (severity in self.severities or not self.severities)
+            and all(labels.get(name) in values for name, values in self.labels.items())
+        )
+
+
+@dataclass(frozen=True)
+class Broker:
+    host: str
+    port: int
+    is_secure: bool
+    username: str | None = field(repr=False)
+    password: str | None = field(repr=False)
+    ca_file: str | None
+
+
 @dataclass(frozen=True)
 class Settings:
     streams: tuple[StreamSettings, ...]
     listen: Listen = DEFAULT_LISTEN
     state_dir: Path | None = None
     web: WebSettings = field(default_factory=WebSettings)
+    keeping: Keeping = field(default_factory=Keeping)
+    receivers: tuple[Receiver, ...] = ()
+    broker: Broker | None = None
+    origin: str = ""
+    """Names the configuration, for daemons that share a state folder."""
+    shard: str = ""
+    elsewhere: frozenset[str] = frozenset()
+    """The streams of the other shards."""
+    warnings: tuple[str, ...] = ()

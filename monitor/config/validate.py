@@ -12,7 +12,13 @@ from monitor.errors import suggestion
 
 Checked = TypeVar("Checked", bound=schema.Model)
 
-_SECTIONS: dict[str | int, type[schema.Model]] = {"streams": schema.Stream, "web": schema.Web}
+_SECTIONS: dict[str | int, type[schema.Model]] = {
+    "streams": schema.Stream,
+    "web": schema.Web,
+    "incidents": schema.Incidents,
+    "notify": schema.Receiver,
+    "mqtt": schema.Mqtt,
+}
 _WORDING = {
     "bool_parsing": "write true or false",
     "bool_type": "write true or false",
@@ -57,7 +63,7 @@ def _describe(detail: ErrorDetails, place: Place) -> str:
 
 def _keys_beside(place: Place) -> list[str]:
     model: type[schema.Model] = schema.Root
-    if "alerts" in place[:-1]:
+    if "alerts" in place[:-1] and place[0] != "notify":
         model = schema.Alert
     elif "basic_auth" in place[:-1]:
         model = schema.Credentials

@@ -74,6 +74,17 @@ def parse_span(value: object) -> float:
     return seconds
 
 
+def parse_size(value: object) -> int:
+    """Read `500MB` or `2 GiB` as bytes."""
+    match = re.fullmatch(r"([\d.,]+)\s*(?:([kmgt])(i?))?b?", str(value).strip().lower())
+    if match is None:
+        raise UsageError(f"{str(value)!r} is not a size; write it like 500MB or 2GB")
+    size = parse_number(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " ")
+    if size < 1e6:
+        raise UsageError("it must be 1MB or more")
+    return int(size)
+
+
 def format_duration(seconds: float) -> str:
     """Write seconds as Prometheus does: 90 is `1m30s`."""
     left = round(seconds * 1000)

@@ -9,6 +9,7 @@ from platformdirs import user_state_path
 from monitor.config.settings import Settings
 from monitor.daemon.store import BaselineStore
 from monitor.daemon.supervisor import Supervisor
+from monitor.daemon.telling import Telling
 from monitor.errors import UsageError
 
 log = logging.getLogger("vqmon")
@@ -21,7 +22,10 @@ class Daemon:
 
     def __init__(self, settings: Settings, read_settings: Callable[[], Settings]) -> None:
         self.settings = settings
-        self.supervisor = Supervisor(_store_for(settings))
+        store = _store_for(settings)
+        folder = store.folder if settings.keeping.on_disk else None
+        self.telling = Telling(folder, lambda: self.supervisor.statuses())
+        self.supervisor: Supervisor = Supervisor(store, self.telling.recorder.add)
         self.ready = False
         self.reload_succeeded = True
         self._read_settings = read_settings
@@ -29,7 +33,7 @@ class Daemon:
 
     def start(self) -> None:
         with self._lock:
-            self.supervisor.apply(self.settings.streams)
+            self._apply(self.settings)
             self.ready = True
 
     def reload(self) -> str | None:
@@ -42,12 +46,14 @@ class Daemon:
                 for key in ("listen", "state_dir"):
                     if getattr(settings, key) != getattr(self.settings, key):
                         raise UsageError(f"`{key}` has changed, which needs a restart")
+                if settings.keeping.on_disk != self.settings.keeping.on_disk:
+                    raise UsageError("switching `incidents` on or off needs a restart")
             except UsageError as error:
                 self.reload_succeeded = False
                 for line in str(error).splitlines():
                     log.error("reload refused, the old configuration stays: %s", line)
                 return str(error)
-            started, stopped = self.supervisor.apply(settings.streams)
+            started, stopped = self._apply(settings)
             self.settings, self.reload_succeeded = settings, True
             log.info(
                 "reloaded: %d started, %d stopped, %d in all",
@@ -71,6 +77,12 @@ class Daemon:
         with self._lock:
             self.ready = False
             self.supervisor.shut_down(_GOODBYE_SECONDS)
+            self.telling.stop(_GOODBYE_SECONDS)
+
+    def _apply(self, settings: Settings) -> tuple[int, int]:
+        for warning in settings.warnings:
+            log.warning("%s", warning)
+        return self.supervisor.apply(settings.streams, lambda: self.telling.apply(settings))
 
 
 def _store_for(settings: Settings) -> BaselineStore:
@@ -81,6 +93,6 @@ def _store_for(settings: Settings) -> BaselineStore:
     except UsageError as error:
         if settings.state_dir:
             raise
-        log.warning("baselines will not survive a restart: %s", error)
+        log.warning("baselines and incidents will not survive a restart: %s", error)
         return BaselineStore(None)
     return store

@@ -29,7 +29,8 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, on_change: Callable[[Status, AlertReport], None]) -> None:
+        self._on_change = on_change
         self.entries: tuple[Entry, ...] = ()
         self._name = name
         self._lock = Lock()
@@ -50,9 +51,11 @@ class Journal:
                 if alert.firing and alert.name not in self._firing:
                     self._firing.add(alert.name)
                     self.write(logging.WARNING, f"alert {alert.name!r} firing{_evidence(alert)}")
+                    self._on_change(status, alert)
                 elif not alert.firing and alert.name in self._firing:
                     self._firing.remove(alert.name)
                     self.write(logging.INFO, f"alert {alert.name!r} cleared")
+                    self._on_change(status, alert)
 
     def note_load(self, load: Load) -> None:
         if load != self._load:

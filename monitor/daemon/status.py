@@ -51,6 +51,7 @@ class Status:
     """One stream at one moment. Unless it is up, `measures` is empty."""
 
     name: str
+    labels: Mapping[str, str]
     protocol: str
     connection: Connection
     failure: Failure | None

@@ -22,26 +22,26 @@ class BaselineStore:
     """Without a folder, it keeps nothing."""
 
     def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+        self.folder = folder
         self._failing = False
 
     def check(self) -> None:
         """Make the folder, and try it now rather than when the first baseline is learned."""
-        if self._folder:
+        if self.folder:
             try:
-                self._folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=self._folder).close()
+                self.folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=self.folder).close()
             except OSError as error:
                 raise UsageError(
-                    f"cannot write to the state folder {self._folder}: {system_cause(error)}; "
+                    f"cannot write to the state folder {self.folder}: {system_cause(error)}; "
                     "choose another with --state-dir"
                 ) from None
 
     def load(self, stream: StreamSettings) -> Stored:
         nothing = Stored(Learned())
-        if not self._folder:
+        if not self.folder:
             return nothing
-        path = self._folder / _file_name(stream.name)
+        path = self.folder / _file_name(stream.name)
         try:
             view, stored = parse(path.read_bytes())
         except FileNotFoundError:
@@ -60,11 +60,11 @@ class BaselineStore:
 
     def save(self, stream: StreamSettings, stored: Stored) -> bool:
         """Replace the stream's file all at once. A failure is logged, and the old file stays."""
-        if not self._folder:
+        if not self.folder:
             return True
-        path = self._folder / _file_name(stream.name)
+        path = self.folder / _file_name(stream.name)
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
+            self.folder.mkdir(parents=True, exist_ok=True)
             with open(path.with_suffix(".new"), "w", opener=_for_the_owner) as file:
                 file.write(render(stream.name, _view(stream), stored))
                 file.flush()
@@ -72,7 +72,7 @@ class BaselineStore:
             path.with_suffix(".new").replace(path)
         except OSError as error:
             if not self._failing:
-                log.error("cannot save baselines in %s: %s", self._folder, system_cause(error))
+                log.error("cannot save baselines in %s: %s", self.folder, system_cause(error))
             self._failing = True
         else:
             self._failing = False

@@ -1,7 +1,7 @@
 """The set of workers, kept in step with the configuration, and their stored baselines."""
 
 import time
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.config.settings import StreamSettings
@@ -9,6 +9,7 @@ from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Status
 from monitor.daemon.store import BaselineStore
 from monitor.daemon.worker import Worker
+from monitor.incidents.recorder import Change
 
 _SAVING_SECONDS, _SECONDS_A_SAVE, _SAVES_A_TICK = 300.0, 2.0, 4
 
@@ -34,24 +35,38 @@ def _news(stored: Stored) -> Hashable:
 class Supervisor:
     """`workers` is replaced, never changed, so any thread may read it."""
 
-    def __init__(self, store: BaselineStore) -> None:
+    def __init__(self, store: BaselineStore, on_change: Callable[[Change], None]) -> None:
+        self._on_change = on_change
         self.workers: Mapping[str, Worker] = {}
         self._store = store
         self._leaving: list[Worker] = []
         self._saved: dict[Worker, _Saved] = {}
 
-    def apply(self, streams: Iterable[StreamSettings]) -> tuple[int, int]:
-        """Watch these streams, and return how many started and stopped. The rest are untouched."""
+    def apply(
+        self,
+        streams: Iterable[StreamSettings],
+        firing: Callable[[], Mapping[str, Collection[str]]] = dict,
+    ) -> tuple[int, int]:
+        """Watch these streams, and return how many started and stopped. The rest are untouched.
+
+        `firing` is asked, once the old workers are silent, for the alerts that are to carry on.
+        """
         old, wanted = self.workers, {stream.name: stream for stream in streams}
         kept = {name: worker for name, worker in old.items() if wanted.get(name) == worker.settings}
         stopping = [worker for name, worker in old.items() if name not in kept]
         for worker in stopping:
             self.save(worker)
-        new = {n: kept.get(n) or Worker(s, self._store.load(s)) for n, s in wanted.items()}
+            worker.stop()
+        lasting = firing()
+        new = {
+            name: kept.get(name)
+            or Worker(stream, self._store.load(stream), lasting.get(name, ()), self._on_change)
+            for name, stream in wanted.items()
+        }
+        for name, worker in kept.items():
+            worker.settings = wanted[name]
         self._saved = {w: self._saved.get(w) or _Saved.of(w.stored) for w in new.values()}
         self.workers = new
-        for worker in stopping:
-            worker.stop()
         for name in new.keys() - kept.keys():
             new[name].start()
         self._leaving = [w for w in self._leaving + stopping if w.thread.is_alive()]

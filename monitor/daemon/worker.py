@@ -2,10 +2,12 @@
 
 import logging
 import time
+from collections.abc import Callable, Collection
 from contextlib import closing
 from dataclasses import replace
 from threading import Event, Lock, Thread
 
+from monitor.alerts.alarm import AlertReport
 from monitor.alerts.judge import Judge
 from monitor.config.settings import StreamSettings
 from monitor.daemon.history import History
@@ -15,23 +17,32 @@ from monitor.daemon.pace import Load, Pace
 from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode.frame import Frame
-from monitor.decode.jpeg import jpeg
+from monitor.decode.jpeg import KEPT_WIDTH, jpeg
 from monitor.decode.reader import Reader
 from monitor.errors import InputError
+from monitor.incidents.incident import Incident
+from monitor.incidents.recorder import Change
 from monitor.pipeline import Watcher
 from monitor.sources import failures
 from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
 
 _SOURCE_PAUSED_SECONDS = 0.9
-_KEEPSAKE_SECONDS, _KEEPSAKE_WIDTH = 60, 800
+_KEEPSAKE_SECONDS = 60
 
 
 class Worker:
     """Connects, scores, and reconnects until stopped. Its public methods are for other threads."""
 
-    def __init__(self, settings: StreamSettings, stored: Stored) -> None:
+    def __init__(
+        self,
+        settings: StreamSettings,
+        stored: Stored,
+        firing: Collection[str] = (),
+        on_change: Callable[[Change], None] = lambda _: None,
+    ) -> None:
         self.settings = settings
-        self.journal = Journal(settings.name)
+        self.journal = Journal(settings.name, self._tell)
+        self._on_change = on_change
         self.history = History(settings.plan)
         self._stop = Event()
         source = replace(settings.source, is_watched=True)
@@ -44,6 +55,8 @@ class Worker:
         self._watcher = Watcher(settings.plan, stored.learned)
         self._scoring = Lock()
         self._judge = Judge[Delivery]("stream", settings.plan.rules)
+        self._judge.resume(firing)
+        self._watcher.state.resume(firing)
         self._judging = Lock()
         self._stream_alerts = self._judge.reports
         self._waited_seconds = self._longest_wait = 0.0
@@ -58,6 +71,7 @@ class Worker:
         return Stored(self._watcher.state.learned, self._healthy)
 
     def start(self) -> None:
+        self.journal.note(self.status)
         self.thread = Thread(target=self._run, name="stream", daemon=True)
         self.thread.start()
 
@@ -71,6 +85,7 @@ class Worker:
             self._watcher.state.forget_baseline()
             self._healthy = None
         self.journal.write(logging.INFO, "baseline reset")
+        self._take_stock()
 
     def tick(self) -> None:
         self._receiver.interrupt_if_overdue()
@@ -86,6 +101,7 @@ class Worker:
             failure = _noted(failures.silent(self._receiver.manner.patience))
         return Status(
             name=self.settings.name,
+            labels=self.settings.labels,
             protocol=self._receiver.manner.protocol,
             connection=connection,
             failure=failure,
@@ -123,9 +139,33 @@ class Worker:
             totals = Totals(now, *frames, receiver.connector.continuity_errors, breaks)
             down_since = self._standing().down_since
             self._delivery = self._deliveries.add(totals, down_since, receiver.manner.burst)
-            self._judge.weigh(now, self._delivery)
+            is_starting = down_since is None and not self._life.has_worked
+            self._judge.weigh(now, self._delivery._replace(is_starting=is_starting))
             self._stream_alerts = self._judge.reports
         self.journal.note(self.status)
+
+    def _tell(self, status: Status, alert: AlertReport) -> None:
+        """An incident has the fault's own start and end, which came before the alert's."""
+        is_of_the_stream = any(alert is own for own in self._stream_alerts)
+        clock = time.monotonic() if is_of_the_stream else self._watcher.state.report.time
+        ago = clock - (alert.began_at if alert.firing else alert.ended_at or clock)
+        at, frame = round(time.time() - max(ago, 0), 3), status.frame
+        cause = status.failure.message if status.failure and not status.up else None
+        incident = Incident(
+            0,
+            status.name,
+            alert.name,
+            alert.severity,
+            at,
+            None if alert.firing else at,
+            alert.value,
+            alert.threshold,
+            alert.measure,
+            cause,
+        )
+        before = status.healthy.jpeg if status.healthy else None
+        if not self._stop.is_set():
+            self._on_change(Change(incident, before, frame) if alert.firing else Change(incident))
 
     def _hear(self, now: float, waited: float, stamp: float | None) -> None:
         self._life.packet(now)
@@ -210,7 +250,7 @@ class Worker:
             report = self._watcher.add(frame, now, self._outage)
         kept_at = self._healthy.timestamp if self._healthy else 0
         if report.looks_normal and now - kept_at > _KEEPSAKE_SECONDS:
-            self._healthy = Keepsake(jpeg(frame, _KEEPSAKE_WIDTH), now)
+            self._healthy = Keepsake(jpeg(frame, KEPT_WIDTH), now)
         self._frame_timestamp, self._frame = now, frame
         self._scored += 1
         self._life.picture(time.monotonic())

@@ -11,6 +11,9 @@ from monitor.decode.luma import converting
 
 Bgr = NDArray[np.uint8]
 
+KEPT_WIDTH = 960
+"""Of the pictures that are kept, to show a fault beside health."""
+
 
 def jpeg(
     frame: Frame, widest: int | None = None, paint: Callable[[Bgr], Bgr] | None = None

@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 from monitor.batch.results import Event, FrameScores, Result
 from monitor.export.records import Format, RecordWriter
-from monitor.export.text import figure, print_table, printable, span, timecode
+from monitor.text import figure, print_table, printable, span, timecode
 
 _STATISTICS = ("mean", "min", "p05", "p95", "max")
 _NARROWEST_COLUMN = 9

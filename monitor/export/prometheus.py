@@ -1,6 +1,6 @@
 """The daemon's series, built from the workers' snapshots at each scrape."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
 from platform import python_version
@@ -10,7 +10,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from monitor.config.values import format_duration
+from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
+from monitor.notify.courier import Tally
 from monitor.temporal.window import WindowStats
 
 Row = tuple[float | None, *tuple[str, ...]]
@@ -26,35 +28,37 @@ _COUNTERS = {
     "continuity_errors": "Breaks in the continuity counters of MPEG-TS.",
     "processing_seconds": "CPU time spent reading, decoding and scoring.",
 }
+_MESSAGES = {
+    "sent_total": "Messages that the receiver has taken.",
+    "failed_total": "Tries that failed. Their news is kept.",
+    "waiting": "Starts and ends of incidents that it is yet to be told.",
+}
 _window_label = cache(format_duration)
 
 
-def registry_for(
-    statuses: Callable[[], list[Status]], reload_succeeded: Callable[[], bool]
-) -> CollectorRegistry:
+def registry_for(daemon: Daemon) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_Streams(statuses, reload_succeeded))
+    registry.register(_Streams(daemon))
     return registry
 
 
 class _Streams(Collector):
     """Makes one family at a time, so that a large scrape never holds all of its samples."""
 
-    def __init__(
-        self, statuses: Callable[[], list[Status]], reload_succeeded: Callable[[], bool]
-    ) -> None:
-        self._statuses = statuses
-        self._reload_succeeded = reload_succeeded
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon = daemon
         self._build = (1, version("vqmon"), python_version())
 
     def collect(self) -> Iterator[Metric]:
-        statuses = self._statuses()
+        statuses = self._daemon.supervisor.statuses()
         yield from _family("build_info", "The version.", "version python", [self._build])
         meaning = "Whether the configuration on disk was accepted when last read."
         yield from _family(
-            "config_last_reload_successful", meaning, "", [(self._reload_succeeded(),)]
+            "config_last_reload_successful", meaning, "", [(self._daemon.reload_succeeded,)]
         )
+        yield from _messages(self._daemon.telling.tallies)
+        yield from _labels(statuses)
         yield from _connections(statuses)
         yield from _alerts(statuses)
         for name in sorted({name for status in statuses for name in status.measures}):
@@ -68,6 +72,20 @@ def _family(name: str, meaning: str, labels: str, rows: Iterable[Row]) -> Iterat
     for value, *label_values in rows:
         if value is not None:
             family.add_metric(label_values, value)
+    if family.samples:
+        yield family
+
+
+def _messages(tallies: list[Tally]) -> Iterator[Metric]:
+    for name, meaning in _MESSAGES.items():
+        rows = [(getattr(t, name.removesuffix("_total")), t.receiver) for t in tallies]
+        yield from _family(f"messages_{name}", meaning, "receiver", rows)
+
+
+def _labels(statuses: list[Status]) -> Iterator[Metric]:
+    family = GaugeMetricFamily("vqmon_stream_labels_info", "The stream's own labels.")
+    for status in (status for status in statuses if status.labels):
+        family.add_sample(family.name, {"stream": status.name, **status.labels}, 1)
     if family.samples:
         yield family
 

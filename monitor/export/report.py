@@ -14,8 +14,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from monitor.batch.results import Event, Result, Review
 from monitor.export.chart import Chart, chart
 from monitor.export.printout import times_words
-from monitor.export.text import figure, printable, span, timecode
 from monitor.measures.table import Measure
+from monitor.text import figure, printable, span, timecode
 
 _GAP_STEPS = 4
 

@@ -41,7 +41,7 @@ class _Origin(NamedTuple):
             raise InputError("it points outside HTTP, which is not allowed") from None
 
 
-class _Session(requests.Session):
+class NoRedirects(requests.Session):
     """Follows no redirect. Requests would read each one's body, and pass our headers on."""
 
     def get_redirect_target(self, resp: requests.Response) -> None:
@@ -71,7 +71,7 @@ class Http:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._session = _Session()
+        self._session = NoRedirects()
         self._session.headers.update({"User-Agent": "vqmon"})
         self._auth: AuthBase | None = None
         own = _Origin.of(source.bare_url)
@@ -175,7 +175,7 @@ class Http:
         try:
             yield
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            raise _network_failure(error, self._source.timeout) from None
+            raise network_failure(error, self._source.timeout) from None
 
 
 def _status_failure(status: int) -> InputError:
@@ -186,7 +186,7 @@ def _status_failure(status: int) -> InputError:
     return InputError(f"the server answered with HTTP status {status}")
 
 
-def _network_failure(error: BaseException, timeout: float) -> InputError:
+def network_failure(error: BaseException, timeout: float) -> InputError:
     """Find the first cause beneath the wrappers of requests and urllib3, which quote the URL."""
     cause: BaseException | None = error
     while cause is not None:

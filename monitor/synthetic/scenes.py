@@ -44,3 +44,8 @@ def clouds(width: int, height: int, size: float, rng: np.random.Generator) -> Im
 
 def grey(scene: Image) -> Image:
     return np.asarray(cv2.cvtColor(scene, cv2.COLOR_RGB2GRAY))
+
+
+def sample_jpeg() -> bytes:
+    """Return a picture that is nobody's, to try a receiver with."""
+    return cv2.imencode(".jpg", dead_leaves(480, 270, 1)[..., ::-1].astype(np.uint8))[1].tobytes()

@@ -23,6 +23,8 @@ class Delivery(NamedTuple):
     damaged_seconds: int = 0
     """Seconds of the last minute in which anything was lost or damaged."""
     frame_rate: float | None = None
+    is_starting: bool = False
+    """Whether it has neither come up nor failed yet."""
 
 
 class Totals(NamedTuple):

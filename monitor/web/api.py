@@ -1,5 +1,6 @@
 """The routes that programs use."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -7,18 +8,21 @@ from flask import Blueprint, Response, jsonify, request
 from prometheus_client.exposition import choose_encoder
 
 from monitor.config.settings import Settings
+from monitor.config.values import parse_duration
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import Bgr, jpeg
 from monitor.export.prometheus import registry_for
+from monitor.incidents import outbox
 from monitor.web.access import plain, shows_pictures
+from monitor.web.filters import chosen_workers
 from monitor.web.names import find
 
 
 def api(daemon: Daemon) -> Blueprint:
     routes = Blueprint("api", __name__)
-    registry = registry_for(daemon.supervisor.statuses, lambda: daemon.reload_succeeded)
+    registry = registry_for(daemon)
 
     @routes.get("/metrics")
     def metrics() -> Response:
@@ -40,7 +44,7 @@ def api(daemon: Daemon) -> Blueprint:
 
     @routes.get("/api/v1/streams")
     def streams() -> Response:
-        return jsonify([_record(status) for status in daemon.supervisor.statuses()])
+        return jsonify([_record(worker.status()) for worker in chosen_workers(daemon)])
 
     @routes.get("/api/v1/streams/<name:name>/snapshot.jpg")
     def snapshot(name: str) -> Response:
@@ -52,6 +56,14 @@ def api(daemon: Daemon) -> Blueprint:
     def reset_baseline(name: str) -> Response:
         daemon.reset_baseline(find(daemon.supervisor.workers, name).settings.name)
         return plain("baseline reset")
+
+    @routes.post("/api/v1/streams/<name:name>/snooze")
+    def snooze(name: str) -> Response:
+        stream, body = find(daemon.supervisor.workers, name), request.get_json(True, silent=True)
+        given = body if isinstance(body, dict) else request.values
+        until = time.time() + parse_duration(given.get("for", "1h"))
+        outbox.snooze(daemon.telling.database, stream.settings.name, until)
+        return jsonify({"until": until})
 
     return routes
 
@@ -93,4 +105,5 @@ def _record(status: Status) -> dict[str, Any]:
         ],
         "last_failure": failure
         and {"reason": failure.reason, "message": failure.message, "timestamp": failure.timestamp},
+        "labels": dict(status.labels),
     }

@@ -4,10 +4,12 @@ from flask import Flask, Response
 from jinja2 import ChoiceLoader, PackageLoader
 
 from monitor.daemon.daemon import Daemon
-from monitor.export.text import figure
+from monitor.errors import UsageError
+from monitor.text import figure, sentence, span
 from monitor.web import wording
-from monitor.web.access import check_request
+from monitor.web.access import check_request, plain
 from monitor.web.api import api
+from monitor.web.incidents import incidents
 from monitor.web.names import NameConverter
 from monitor.web.pages import pages
 
@@ -25,10 +27,12 @@ def create_app(daemon: Daemon) -> Flask:
     app.url_map.merge_slashes = False
     app.jinja_loader = ChoiceLoader([PackageLoader("monitor.web"), PackageLoader("monitor.export")])
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for function in (figure, wording.ago, wording.clock, wording.sentence):
+    for function in (figure, wording.ago, wording.clock, wording.percent, sentence, span):
         app.add_template_filter(function)
     app.register_blueprint(api(daemon))
     app.register_blueprint(pages(daemon))
+    app.register_blueprint(incidents(daemon))
+    app.register_error_handler(UsageError, lambda error: plain(str(error), 400))
     app.before_request(lambda: check_request(daemon.settings))
 
     @app.after_request

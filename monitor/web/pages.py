@@ -1,7 +1,10 @@
 """The wall of streams, and each stream's page."""
 
+import time
 from collections import Counter
+from datetime import date, timedelta
 from functools import partial
+from itertools import pairwise
 
 from flask import Blueprint, Response, render_template
 
@@ -11,7 +14,9 @@ from monitor.daemon.history import STEP_SECONDS, STEPS
 from monitor.daemon.status import Status
 from monitor.daemon.worker import Worker
 from monitor.export.chart import Chart, chart
-from monitor.export.text import span
+from monitor.incidents import outbox
+from monitor.incidents.health import Health, Record
+from monitor.text import span
 from monitor.web.access import shows_pictures
 from monitor.web.api import jpeg_response, picture_response
 from monitor.web.heat import paint_cover, paint_heat
@@ -19,6 +24,7 @@ from monitor.web.names import find
 from monitor.web.wording import TONES, state_of
 
 _SPARKLINE_STEPS = 60
+_DAYS = 30
 _LEAST_TOP = {"blur": 2, "detail": 1, "brightness": 1, "burnt": 0.4, "tint": 0.4, "covered": 0.4}
 
 
@@ -57,6 +63,8 @@ def pages(daemon: Daemon) -> Blueprint:
             entries=worker.journal.entries[::-1],
             pictures=shows_pictures(daemon.settings),
             admin=daemon.settings.web.admin,
+            days=_last_days(daemon, status.name),
+            snoozed_until=outbox.snoozed_until(daemon.telling.database, status.name, time.time()),
         )
 
     @routes.get("/pictures/heat/<name:name>")
@@ -83,6 +91,17 @@ def pages(daemon: Daemon) -> Blueprint:
         return Response(render_template("theme.css"), mimetype="text/css")
 
     return routes
+
+
+def _last_days(daemon: Daemon, stream: str) -> list[tuple[date, Health]]:
+    now, telling = time.time(), daemon.telling
+    days = [date.today() + timedelta(days=ahead) for ahead in range(1 - _DAYS, 2)]
+    midnights = [time.mktime(day.timetuple()) for day in days]
+    watched = {stream: telling.watched_since.get(stream, now)}
+    record = Record(telling.database, (midnights[0], now), watched, stream)
+    return [
+        (day, record.health(stream, s)) for day, s in zip(days, pairwise(midnights), strict=False)
+    ]
 
 
 def _overlay(status: Status) -> str | None:

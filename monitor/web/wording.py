@@ -1,11 +1,12 @@
 """A stream's state, and what to do about it, in words."""
 
+import math
 import time
 from typing import NamedTuple
 
 from monitor.alerts.table import is_about_the_picture, words_for
 from monitor.daemon.status import Connection, Status
-from monitor.export.text import span
+from monitor.text import sentence, span
 
 TONES = ("bad", "warn", "idle", "good")
 """Most urgent first."""
@@ -33,13 +34,14 @@ def state_of(status: Status) -> State:
     return State("good", "Healthy")
 
 
-def sentence(message: str) -> str:
-    return f"{message[:1].upper()}{message[1:]}."
-
-
 def ago(timestamp: float) -> str:
     return f"{span(time.time() - timestamp)} ago"
 
 
 def clock(timestamp: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(timestamp))
+
+
+def percent(share: float) -> str:
+    """Round down, so that 100% means that nothing was wrong."""
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"

@@ -89,7 +89,8 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
     )
     (result,) = vqmon_json("score", clip, "--alerts", "--config", config, "--fps", 0.1)
     assert result["events"] == [
-{"alert": "lit", "start": 3.0, "end": None, "fault_start": 0, "fault_end": None}]
+        {"alert": "lit", "start": 3.0, "end": None, "fault_start": 0, "fault_end": None}
+    ]
 
 
 def huge_png():

@@ -1,5 +1,6 @@
 """An HTTP server on loopback, and live HLS to serve from it."""
 
+import json
 import ssl
 import time
 from contextlib import suppress
@@ -33,6 +34,10 @@ class Origin:
                 origin.headers.append(self.headers)
                 with suppress(OSError):
                     origin._answer(self)
+
+            def do_POST(self):
+                self.body = self.rfile.read(int(self.headers["Content-Length"]))
+                self.do_GET()
 
             def log_message(self, *_):
                 pass
@@ -142,3 +147,20 @@ def secure_origin(authority, routes):
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     return Origin(routes, tls=context)
+
+
+class Inbox:
+    """A route that takes JSON, unless its `status` is set to a failure."""
+
+    def __init__(self):
+        self.bodies, self.status = [], 200
+
+    def __call__(self, request):
+        status = self.status
+        if status == 200:
+            self.bodies.append(json.loads(request.body))
+        return status
+
+    @property
+    def incidents(self):
+        return [incident for body in self.bodies for incident in body["incidents"]]

@@ -103,3 +103,17 @@ class Publisher:
     kill = Server.kill
     __enter__ = Server.__enter__
     __exit__ = Server.__exit__
+
+
+def ntfy(folder):
+    port = free_port()
+    (folder / "ntfy.yml").write_text("{}")
+    flags = ["--config", folder / "ntfy.yml", "--listen-http", f"127.0.0.1:{port}"]
+    flags += ["--base-url", f"http://127.0.0.1:{port}", "--attachment-cache-dir", folder / "files"]
+    return Server(folder, "ntfy", "serve", *flags, port=port)
+
+
+def mosquitto(folder):
+    port = free_port()
+    (folder / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
+    return Server(folder, "mosquitto", "-c", folder / "mosquitto.conf", port=port)

@@ -51,7 +51,7 @@ async function refresh() {
   if (!document.hidden) {
     const stale = document.getElementById("stale");
     try {
-      const response = await ask(location.pathname);
+      const response = await ask(location.pathname + location.search);
       if (!response.ok) throw new Error(response.statusText);
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       patch(document.querySelector("main"), page.querySelector("main"));
@@ -66,10 +66,10 @@ async function refresh() {
 }
 
 document.addEventListener("click", async ({ target }) => {
-  if (target.dataset?.post && confirm(target.dataset.question)) {
+  if (target.dataset?.post && (!target.dataset.question || confirm(target.dataset.question))) {
     const response = await ask(target.dataset.post, { method: "POST" });
     if (!response.ok) alert(await response.text());
   }
 });
 filter?.addEventListener("input", applyFilter);
-setTimeout(refresh, REFRESH_MILLISECONDS);
+if (!document.querySelector("main.still")) setTimeout(refresh, REFRESH_MILLISECONDS);

@@ -35,6 +35,10 @@ def timecode(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
 
 
+def sentence(message: str) -> str:
+    return f"{message[:1].upper()}{message[1:]}."
+
+
 def span(seconds: float) -> str:
     for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:

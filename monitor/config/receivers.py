@@ -1,0 +1,127 @@
+"""Who is told: receivers of messages, and a broker. Their addresses are secrets."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlsplit
+
+from monitor.alerts.table import ALERTS
+from monitor.config import schema
+from monitor.config.document import Document, Place
+from monitor.config.files import checked_ca_file, read_password
+from monitor.config.settings import Broker, Receiver, StreamSettings
+from monitor.errors import UsageError, suggestion
+from monitor.sources.address import check_url, split_credentials
+
+_BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+
+def apprise_service(url: str) -> Any:
+    """Return Apprise's client for a URL, or None."""
+    import apprise
+
+    # Their lines quote the address.
+    logging.getLogger("apprise").propagate = False
+    logging.getLogger("urllib3").setLevel(logging.CRITICAL)
+    asset = apprise.AppriseAsset(
+        app_id="vqmon",
+        app_desc="vqmon",
+        app_url="",
+        image_url_mask="",
+        image_url_logo="",
+        image_path_mask=False,
+        async_mode=False,
+        service_timeout=0,
+    )
+    return apprise.Apprise.instantiate(url, asset=asset)
+
+
+def receivers_of(
+    document: Document, entries: Sequence[schema.Receiver], streams: Sequence[StreamSettings]
+) -> tuple[Receiver, ...]:
+    receivers: list[Receiver] = []
+    for index, entry in enumerate(entries):
+        place, secret = ("notify", index), entry.url or entry.webhook
+        if secret is None or (entry.url and entry.webhook):
+            document.complain(place, "notify: give either a `url` for Apprise, or a `webhook`")
+            continue
+        url = secret.get_secret_value().strip()
+        try:
+            kind = _webhook_kind(url) if entry.webhook else _service_kind(url)
+        except UsageError as error:
+            document.complain(place, f"notify: {error}")
+            continue
+        receiver = Receiver(
+            f"{index + 1} ({kind})",
+            url,
+            is_webhook=entry.webhook is not None,
+            repeat=sum(other.url == url for other in receivers),
+            severities=_stripped(entry.severity),
+            alerts=_stripped(entry.alerts),
+            streams=_stripped(entry.streams),
+            labels={name: _stripped(values) for name, values in entry.labels.items()},
+        )
+        _check_filters(document, place, receiver, streams)
+        receivers.append(receiver)
+    return tuple(receivers)
+
+
+def _stripped(texts: Sequence[str]) -> tuple[str, ...]:
+    return tuple(text.strip() for text in texts)
+
+
+def _webhook_kind(url: str) -> str:
+    if not re.match(r"(?i)https?://", url):
+        raise UsageError("a `webhook` starts with https:// or http://")
+    check_url(url)
+    return "webhook"
+
+
+def _service_kind(url: str) -> str:
+    service = apprise_service(url)
+    if service is None:
+        is_http = url.lower().startswith("http")
+        advice = (
+            "for a plain POST write `webhook:`" if is_http else "write it like ntfys://host/topic"
+        )
+        raise UsageError(f"Apprise cannot read this address; {advice}")
+    return str(service.service_name)
+
+
+def _check_filters(
+    document: Document, place: Place, receiver: Receiver, streams: Sequence[StreamSettings]
+) -> None:
+    """A slip in a filter would silence a receiver, and nobody would know."""
+    known = dict.fromkeys([*ALERTS, *(rule.name for s in streams for rule in s.plan.rules)])
+    for name in (name for name in receiver.alerts if name not in known):
+        document.complain((*place, "alerts"), f"unknown alert {name!r}; {suggestion(name, known)}")
+    for part in [replace(receiver, streams=(name,)) for name in receiver.streams] or [receiver]:
+        alerts = ((s.name, s.labels, r.name, r.severity) for s in streams for r in s.plan.rules)
+        if not any(part.takes(*alert) for alert in alerts):
+            whose = f"of {part.streams[0]!r}" if part.streams else "of any stream"
+            document.warn(place, f"no alert {whose} passes this receiver's filters")
+
+
+def broker_of(document: Document, keys: schema.Mqtt) -> Broker | None:
+    url = keys.url.get_secret_value().strip()
+    try:
+        parts = urlsplit(url)
+        host, port = parts.hostname, parts.port or _BROKER_PORTS[parts.scheme]
+    except (KeyError, ValueError):
+        host = None
+    if not host or parts.scheme not in _BROKER_PORTS:
+        document.complain(
+            ("mqtt", "url"), "url: write it like mqtt://broker.example:1883, or mqtts://"
+        )
+        return None
+    _, username, password = split_credentials(url)
+    return Broker(
+        host,
+        port,
+        parts.scheme == "mqtts",
+        keys.username or username,
+        read_password(document, keys, ("mqtt",)) or password,
+        checked_ca_file(document, keys.ca_file, ("mqtt",)),
+    )

@@ -1,0 +1,103 @@
+"""Looking incidents up, and keeping them within their limits."""
+
+import json
+import sqlite3
+from collections.abc import Collection
+from typing import NamedTuple
+
+from monitor.incidents.database import Database
+from monitor.incidents.incident import COLUMNS, Incident
+
+MOMENTS = ("before", "during")
+
+_MOST_BYTES_IN_MEMORY = 64 << 20
+# One that nobody has watched for so long will not be closed by anybody.
+_ORPHAN_SECONDS = 86400.0
+_BATCH = 5
+_IS_TOLD = "id NOT IN (SELECT incident FROM outbox)"
+
+
+class Query(NamedTuple):
+    streams: Collection[str] | None = None
+    alert: str | None = None
+    since: float | None = None
+    until: float | None = None
+    is_open: bool | None = None
+    before: int | None = None
+    """The id of the last incident of the page before."""
+    limit: int = 100
+
+
+def search(database: Database, query: Query) -> list[Incident]:
+    """Return the newest first."""
+    streams = None if query.streams is None else list(query.streams)
+    is_one = streams is not None and len(streams) == 1
+    tests = {
+        "stream = ?": streams[0] if streams and is_one else None,
+        # The plus has SQLite walk the newest, and not gather each stream's to sort them.
+        "+stream IN (SELECT value FROM json_each(?))": None if is_one else _listed(streams),
+        f"{'+' * is_one}alert = ?": query.alert,
+        "start >= ?": query.since,
+        "start <= ?": query.until,
+        "(start, id) < (SELECT start, id FROM incidents WHERE id = ?)": query.before,
+    }
+    given = {test: value for test, value in tests.items() if value is not None}
+    state = {None: "1", True: '"end" IS NULL', False: '+"end" IS NOT NULL'}[query.is_open]
+    rows = database.read(
+        f"SELECT {COLUMNS} FROM incidents WHERE {' AND '.join([*given, state])} "
+        "ORDER BY start DESC, id DESC LIMIT ?",
+        *given.values(),
+        query.limit,
+    )
+    return [Incident(*row) for row in rows]
+
+
+def _listed(names: list[str] | None) -> str | None:
+    return None if names is None else json.dumps(names)
+
+
+def find(database: Database, number: int) -> Incident | None:
+    rows = database.read(f"SELECT {COLUMNS} FROM incidents WHERE id = ?", number)
+    return Incident(*rows[0]) if rows else None
+
+
+def picture(database: Database, number: int, moment: str) -> bytes | None:
+    rows = database.read(
+        "SELECT jpeg FROM pictures WHERE incident = ? AND moment = ?", number, moment
+    )
+    return rows[0][0] if rows else None
+
+
+def prune(database: Database, now: float, keep: float, most_bytes: int) -> None:
+    """Past the size, the oldest pictures go first. What lasts, or is yet to be told, stays."""
+
+    def by_age(connection: sqlite3.Connection) -> None:
+        last_watched = 'SELECT max("end") FROM watched WHERE watched.stream = incidents.stream'
+        connection.execute(
+            f'UPDATE incidents SET "end" = max(start, ({last_watched})) '
+            f'WHERE "end" IS NULL AND ({last_watched}) < ?',
+            [now - _ORPHAN_SECONDS],
+        )
+        connection.execute("DELETE FROM outbox WHERE due < ?", [now - max(keep, _ORPHAN_SECONDS)])
+        connection.execute("DELETE FROM snoozes WHERE until < ?", [now])
+        connection.execute('DELETE FROM watched WHERE "end" < ?', [now - keep])
+        _delete(connection, f'"end" < ? AND {_IS_TOLD}', now - keep)
+
+    def by_size(connection: sqlite3.Connection) -> bool:
+        oldest = f"SELECT rowid FROM pictures ORDER BY incident LIMIT {_BATCH}"
+        if connection.execute(f"DELETE FROM pictures WHERE rowid IN ({oldest})").rowcount:
+            return True
+        return _delete(connection, f'+"end" IS NOT NULL AND {_IS_TOLD} ORDER BY id LIMIT ?', 1000)
+
+    database.write(by_age)
+    most_bytes = min(most_bytes, _MOST_BYTES_IN_MEMORY) if database.is_in_memory else most_bytes
+    size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    while database.read(size)[0][0] > most_bytes and database.write(by_size):
+        pass
+
+
+def _delete(connection: sqlite3.Connection, where: str, value: float) -> bool:
+    numbers = connection.execute(f"SELECT id FROM incidents WHERE {where}", [value]).fetchall()
+    connection.executemany("DELETE FROM pictures WHERE incident = ?", numbers)
+    connection.executemany("DELETE FROM incidents WHERE id = ?", numbers)
+    return bool(numbers)

@@ -1,0 +1,102 @@
+"""What each receiver is yet to be told. It is written together with the incident itself."""
+
+import json
+import sqlite3
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from monitor.incidents.database import Database
+from monitor.incidents.incident import COLUMNS, Incident
+
+MOST_AT_ONCE = 2000
+
+_FLAPPING_SECONDS = 1800.0
+_RELAPSE_SECONDS = 45.0
+_DIGEST_SECONDS = 600.0
+_OF_THE_ALERT = (
+    "incident IN (SELECT id FROM incidents WHERE stream = ? AND alert = ? AND start > ?)"
+)
+_IS_SNOOZED = "SELECT 1 FROM snoozes WHERE snoozes.stream = incidents.stream AND until > ?"
+
+
+class News(NamedTuple):
+    incident: Incident
+    is_end: bool
+    due: float
+
+
+def post(
+    connection: sqlite3.Connection, receivers: Iterable[str], incident: Incident, now: float
+) -> None:
+    """Queue the start of an incident, or its end."""
+    is_end, lately = (
+        incident.end is not None,
+        (incident.stream, incident.alert, now - _FLAPPING_SECONDS),
+    )
+    snoozed = "SELECT 1 FROM snoozes WHERE stream = ? AND until > ?"
+    is_snoozed = connection.execute(snoozed, [incident.stream, now]).fetchone()
+    count = "SELECT count(*) FROM incidents WHERE stream = ? AND alert = ? AND start > ?"
+    times = connection.execute(count, lately).fetchone()[0]
+    for receiver in receivers:
+        if is_end and is_snoozed:
+            # What came and went while somebody cleaned the camera is no news afterwards.
+            untold = "DELETE FROM outbox WHERE receiver = ? AND incident = ?"
+            if connection.execute(untold, [receiver, incident.id]).rowcount:
+                continue
+        held, values = f"receiver = ? AND due > ? AND {_OF_THE_ALERT}", [receiver, now, *lately]
+        (until,) = connection.execute(
+            f"SELECT max(due) FROM outbox WHERE {held}", values
+        ).fetchone()
+        due = _due(now, times, until, is_end=is_end)
+        connection.execute(f"UPDATE outbox SET due = ? WHERE {held}", [due, *values])
+        connection.execute(
+            "INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?)", [receiver, incident.id, is_end, due]
+        )
+
+
+def _due(now: float, times: int, held_until: float | None, *, is_end: bool) -> float:
+    """A fault that keeps coming back is left as told, and its changes follow in a digest."""
+    if held_until is not None:
+        is_relapse = times == 3 and not is_end
+        return now + _DIGEST_SECONDS if is_relapse else held_until
+    if not is_end or times <= 1:
+        return now
+    return now + (_RELAPSE_SECONDS if times == 2 else _DIGEST_SECONDS)
+
+
+def waiting(database: Database, receiver: str, streams: Collection[str]) -> int:
+    query = (
+        "SELECT count(*) FROM outbox JOIN incidents ON id = incident "
+        "WHERE receiver = ? AND +stream IN (SELECT value FROM json_each(?))"
+    )
+    return int(database.read(query, receiver, json.dumps(list(streams)))[0][0])
+
+
+def due(database: Database, receiver: str, streams: Collection[str], now: float) -> list[News]:
+    """Return what is to be told of these streams. Another shard tells of the others."""
+    rows = database.read(
+        f"SELECT {COLUMNS}, is_end, due FROM outbox CROSS JOIN incidents ON id = incident "
+        "WHERE receiver = ? AND due <= ? AND +stream IN (SELECT value FROM json_each(?)) "
+        f"AND NOT EXISTS ({_IS_SNOOZED}) ORDER BY incident, is_end LIMIT {MOST_AT_ONCE}",
+        receiver,
+        now,
+        json.dumps(list(streams)),
+        now,
+    )
+    return [News(Incident(*row[:-2]), bool(row[-2]), row[-1]) for row in rows]
+
+
+def delivered(database: Database, receiver: str, news: Iterable[News]) -> None:
+    keys = [(receiver, item.incident.id, item.is_end) for item in news]
+    query = "DELETE FROM outbox WHERE receiver = ? AND incident = ? AND is_end = ?"
+    database.write(lambda connection: connection.executemany(query, keys))
+
+
+def snooze(database: Database, stream: str, until: float) -> None:
+    query = "INSERT OR REPLACE INTO snoozes VALUES (?, ?)"
+    database.write(lambda connection: connection.execute(query, [stream, until]))
+
+
+def snoozed_until(database: Database, stream: str, now: float) -> float | None:
+    rows = database.read("SELECT until FROM snoozes WHERE stream = ? AND until > ?", stream, now)
+    return rows[0][0] if rows else None

@@ -1,0 +1,1 @@
+"""Telling people and programs: messages, webhooks and MQTT."""
