@@ -12,7 +12,7 @@ demo: .venv/.installed
 # Compiling the kernels first spares each of pytest's processes doing it at once.
 test: .venv/.developing
 	$(BIN)/python -m tests.support.warm_up
-	$(BIN)/pytest --quiet --numprocesses 4 --dist worksteal
+	$(BIN)/pytest --quiet --numprocesses 6 --dist worksteal
 
 lint: .venv/.developing
 	$(BIN)/ruff check .
@@ -32,6 +32,7 @@ bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.detection 1
 	$(BIN)/python -m benchmarks.view_stories 1
 	$(BIN)/python -m benchmarks.days
+	$(BIN)/python -m benchmarks.channel_stories
 
 soak: .venv/.developing
 	$(BIN)/python -m benchmarks.soak

@@ -43,8 +43,8 @@ def bare_decode(path: Path, cores: int) -> None:
             pass
 
 
-def _score_markov(path: Path, cores: int) -> None:
-    assert Job(str(path), Request(select(["markov"])), cores).run().error is None
+def _score(path: Path, cores: int, measure: str = "markov") -> None:
+    assert Job(str(path), Request(select([measure])), cores).run().error is None
 
 
 def _time_and_memory(path: Path) -> tuple[float, float]:
@@ -57,10 +57,14 @@ def _time_and_memory(path: Path) -> tuple[float, float]:
 
 def run(verdicts: Verdicts) -> None:
     video = recording(30)
-    _score_markov(recording(1), 1)
+    _score(recording(2), 1)
+    _score(recording(2), 1, "quality")
     for cores in (1, 2):
-        share = ratio(partial(_score_markov, video, cores), partial(bare_decode, video, cores), 7)
+        share = ratio(partial(_score, video, cores), partial(bare_decode, video, cores), 7)
         verdicts.at_most(f"`score -m markov` over a bare decode, {cores} core(s)", share, 1.1)
+
+    share = ratio(partial(_score, video, 1, "quality"), partial(bare_decode, video, 1), 5)
+    verdicts.at_most("`score -m quality` over a bare decode", share, 1.15)
 
     ffmpeg = command("ffmpeg", "-nostdin", "-i", video, "-vf", "blurdetect", "-f", "null", "-")
     share = ratio(command(*VQMON, "score", video), ffmpeg, 1)

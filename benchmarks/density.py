@@ -17,10 +17,10 @@ from benchmarks.common import Verdicts, print_markdown
 from benchmarks.footage import FPS, annex_b
 from monitor.synthetic.encode import encode
 from tests.support import media
-from tests.support.command import Daemon, Scrape
+from tests.support.command import Daemon
 from tests.support.rtsp import RtspServer, mount
 
-_ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 16
+_ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 18
 
 
 def _cores_used(pid: int, scrape: Callable[[], object] = lambda: None) -> float:
@@ -32,26 +32,42 @@ def _cores_used(pid: int, scrape: Callable[[], object] = lambda: None) -> float:
     return (sum(process.cpu_times()[:2]) - cpu) / (time.monotonic() - started)
 
 
-def _round(folder: Path, urls: list[str], decode: str) -> tuple[float, float, float, Scrape]:
-    """Return the bare loop's cores, then the daemon's cores, megabytes and last scrape."""
+def _bare_cores(urls: list[str], decode: str) -> float:
     with subprocess.Popen([sys.executable, "-m", "benchmarks.bare_watch", decode, *urls]) as bare:
         floor = _cores_used(bare.pid)
         bare.kill()
+    return floor
+
+
+def scrape_seconds(daemon: Daemon, count: int, pause: float) -> list[float]:
+    times = []
+    for _ in range(count):
+        time.sleep(pause)
+        started = time.perf_counter()
+        daemon.get("/metrics")
+        times.append(time.perf_counter() - started)
+    return sorted(times)
+
+
+def _round(folder: Path, urls: list[str], decode: str, verdicts: Verdicts | None) -> tuple:
+    """Return the bare loop's cores, then the daemon's cores, megabytes and last scrape."""
+    floor = _bare_cores(urls, "keyframes" if decode == "auto" else decode)
     streams = [{"name": str(number), "url": url} for number, url in enumerate(urls)]
     with Daemon(folder, {"defaults": {"decode": decode}, "streams": streams}) as daemon:
+        if decode == "auto":
+            daemon.wait(lambda scrape: len(scrape.values("vqmon_blur_baseline")) == len(urls), 90)
+            time.sleep(_WARM_UP_SECONDS)
         cores = _cores_used(daemon.process.pid, partial(daemon.get, "/metrics"))
-        return (
-            floor,
-            cores,
-            psutil.Process(daemon.process.pid).memory_info().rss / 1e6,
-            daemon.scrape(),
-        )
+        megabytes = psutil.Process(daemon.process.pid).memory_info().rss / 1e6
+        if verdicts and len(urls) > 4:
+            slow = scrape_seconds(daemon, 100, 0.1)[98]
+            verdicts.at_most(f"`decode: {decode}`: seconds of the 99th scrape in 100", slow, 0.25)
+        return floor, cores, megabytes, daemon.scrape()
 
 
 def _watch(verdicts: Verdicts, folder: Path, urls: list[str], decode: str, target: float) -> list:
-    floors, cores, megabytes, scrapes = zip(
-        *(_round(folder, urls, decode) for _ in range(_ROUNDS)), strict=True
-    )
+    rounds = (_round(folder, urls, decode, None if n else verdicts) for n in range(_ROUNDS))
+    floors, cores, megabytes, scrapes = zip(*rounds, strict=True)
     name = f"`watch`, {len(urls)} streams, `decode: {decode}`"
     print(f"{name}: cores {np.round(cores, 2)}, bare {np.round(floors, 2)}")
     verdicts.at_most(f"{name}: CPU over a bare loop's", np.median(np.divide(cores, floors)), target)
@@ -62,8 +78,9 @@ def _watch(verdicts: Verdicts, folder: Path, urls: list[str], decode: str, targe
         for scrape in scrapes
     )
     verdicts.at_most(f"{name}: down or skipped", lapses, 0)
-    if decode == "keyframes":
-        verdicts.at_most(f"{name}: MB of memory", max(megabytes), 250 + 16 * len(urls))
+    if decode != "all":
+        limit = 900 if decode == "auto" else 250 + 16 * len(urls)
+        verdicts.at_most(f"{name}: MB of memory", max(megabytes), limit)
     series = sum("stream" in sample.labels for sample in scrapes[-1].samples) // len(urls)
     return [decode, len(urls), round(len(urls) / np.median(cores)), round(max(megabytes)), series]
 
@@ -92,6 +109,7 @@ def run(verdicts: Verdicts) -> None:
             rows = [
                 _watch(verdicts, Path(scratch), urls[:4], "all", 1.15),
                 _watch(verdicts, Path(scratch), urls, "keyframes", 1.25),
+                _watch(verdicts, Path(scratch), urls, "auto", 0.7),
             ]
         verdicts.at_most("A scrape of 500 streams over one of 50", _scrape_ratio(Path(scratch)), 12)
     print_markdown(

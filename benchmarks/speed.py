@@ -2,10 +2,16 @@
 
 import sys
 
-from benchmarks import commands, density, incidents, kernels
+from benchmarks import commands, density, incidents, kernels, patrol
 from benchmarks.common import Verdicts
 
-PARTS = {"kernels": kernels, "commands": commands, "density": density, "incidents": incidents}
+PARTS = {
+    "kernels": kernels,
+    "commands": commands,
+    "density": density,
+    "incidents": incidents,
+    "patrol": patrol,
+}
 
 if __name__ == "__main__":
     verdicts = Verdicts()

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.cameras import Camera
 from monitor.decode.frame import Frame
 from monitor.decode.still import decode_still
-from monitor.pipeline import Watcher
+from monitor.pipeline import Gauged, Watcher
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.scenes import Image
 from monitor.temporal.learned import Learned
@@ -73,7 +73,7 @@ def outcomes(camera: Camera) -> Iterator[tuple[str, set[str], str]]:
 
 
 def _show(watcher: Watcher, frame: Frame) -> list[str]:
-    return watcher.add(frame, frame.taken.timestamp()).firing
+    return watcher.add(Gauged(frame, {}), frame.taken.timestamp()).firing
 
 
 def _healthy_stretches(camera: Camera) -> list[int]:

@@ -7,7 +7,7 @@ state_dir: /var/lib/vqmon
 defaults:
   measures: [blur, markov, blockiness]
   fps: 5
-  decode: all
+  decode: auto
   windows: [10s, 1m, 5m]
   timeout: 10s
   alerts:
@@ -20,14 +20,15 @@ streams:
     username: viewer
     password: ${LOBBY_PASSWORD}
     ignore: [[0, 0, 0.4, 0.08]]   # its clock
+    view: fixed
+    labels: {site: depot}
 
   - name: car park
     url: rtsp://recorder.example/channel/7
     transport: udp
-    decode: keyframes
     region: [0, 0.3, 1, 0.7]      # all but the sky
     alerts:
-      black: false                # unlit at night
+      tinted: false               # lit by coloured signs
       blurry: {ratio: 2.2, above: 4}
 
   - name: channel-1
@@ -35,6 +36,22 @@ streams:
     rendition: 720
     headers: {Authorization: "Bearer ${CDN_TOKEN}"}
     markov: [3, 2, 2.0]
+    decode: all
+    view: moving
+    alerts:
+      silent: {for: 10s}
+
+  - name: shed
+    url: http://camera.example/snapshot.jpg
+    every: 30s
+
+incidents:
+  keep: 90d
+
+notify:
+  - url: ntfys://ntfy.example/cameras
+  - webhook: https://hooks.example/vqmon
+    severity: critical
 
 web:
   basic_auth: {username: admin, password: "${WEB_PASSWORD}"}

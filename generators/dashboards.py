@@ -142,7 +142,7 @@ def one_stream() -> Json:
         ),
         graph(
             "$measure against its baseline and threshold",
-            "Only blur, detail and brightness have a baseline. Choose the alert that goes with the "
+            "Not every measure has a baseline. Choose the alert that goes with the "
             f"measure: {pairs}, or one of your own.",
             "none",
             12,

@@ -6,7 +6,7 @@ metadata:
 data:
   vqmon.yaml: |
     defaults:
-      decode: keyframes
+      decode: auto
       username: viewer
       password: ${CAMERA_PASSWORD}
     streams:
@@ -84,7 +84,7 @@ spec:
             httpGet: {path: /-/healthy, port: http}
             timeoutSeconds: 5
             failureThreshold: 6
-          # For about 50 streams of 1080p a replica, keyframes only.
+          # For about 50 streams of 1080p a replica, or 1,000 on patrol.
           resources:
             requests: {cpu: "1", memory: 1Gi}
             limits: {memory: 2Gi}
@@ -110,4 +110,4 @@ spec:
         accessModes: [ReadWriteOnce]
         resources:
           requests:
-            storage: 1Gi
+            storage: 2Gi

@@ -84,8 +84,26 @@ groups:
         way, a wireless link above all, and the source's load and power.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonPictureStarved
+    expr: vqmon_alert_firing{alert="starved"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is starved of bits'
+      description: The encoder has too few bits, so the picture is blocky and smeared. Raise the bit rate,
+        or lower the picture's size or frame rate.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonSoundSilent
+    expr: vqmon_alert_firing{alert="silent"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is silent'
+      description: The sound is too quiet, has stopped, or is missing. Check the microphone or the audio
+        feed, and the encoder's audio settings.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonCustomAlert
-    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed|unstable"}
+    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed|unstable|starved|silent"}
       == 1 or (vqmon_alert_firing == 1 and ignoring (severity, measure) vqmon_custom_alert_info)
     keep_firing_for: 1m
     annotations:

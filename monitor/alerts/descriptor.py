@@ -8,7 +8,7 @@ from monitor.alerts.alarm import Alarm
 from monitor.alerts.rule import Rule
 
 Evidence = TypeVar("Evidence")
-Subject = Literal["stream", "picture"]
+Subject = Literal["stream", "picture", "sound"]
 
 
 class Finding(NamedTuple):
@@ -49,7 +49,7 @@ class Words(NamedTuple):
 class Alert(Generic[Evidence]):
     defaults: Rule
     subject: Subject
-    """What is judged, and so what the test is given: a `Delivery` or a `Sight`."""
+    """What is judged, and so what the test is given: a `Delivery`, a `Sight` or a level."""
     test: Callable[[Alarm, Evidence, Others], Finding]
     words: Words
     fires_when: str
@@ -67,6 +67,7 @@ class Alert(Generic[Evidence]):
     """What the stream's page paints on the picture to show where the fault is."""
     calm: float = 3.0
     """Seconds without the fault after which it clears."""
+    is_on_by_default: bool = True
     grace: float = 0.0
     """Seconds that it may need, after a restart, to see a lasting fault again."""
     stops_learning: bool = True

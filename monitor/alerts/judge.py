@@ -9,7 +9,7 @@ from monitor.alerts.rule import Rule
 from monitor.alerts.table import ALERTS, hiders_of
 
 # One odd picture must never fire an alert, and five running must.
-_FEWEST_VERDICTS = {"picture": 4, "stream": 1}
+_FEWEST_VERDICTS = {"picture": 4, "stream": 1, "sound": 1}
 
 
 class Judge(Generic[Evidence]):

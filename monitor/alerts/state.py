@@ -6,7 +6,7 @@ from typing import NamedTuple
 from monitor.alerts.alarm import Alarm, AlertReport
 from monitor.alerts.judge import Judge
 from monitor.alerts.rule import Rule
-from monitor.measures.observation import Observation
+from monitor.measures.observation import Heat, Observation
 from monitor.measures.shrink import Floats
 from monitor.temporal.fixity import ViewKind
 from monitor.temporal.learned import Learned
@@ -24,6 +24,9 @@ class Report(NamedTuple):
     cover_map: Floats | None = None
     """How surely each cell of a fixed view is covered."""
     time: float = 0.0
+    is_in_doubt: bool = False
+    """Whether a closer look is called for: an alert is pending, or nothing is learned yet."""
+    heat: Heat | None = None
 
     @property
     def firing(self) -> list[str]:
@@ -44,9 +47,9 @@ class StreamState:
         self._alarms = [Alarm(rule) for rule in rules if rule.measure]
         self._view = view
         self._judge = Judge[Sight]("picture", rules)
+        self._ear = Judge[float | None]("sound", rules)
         self._sight = self._new_sight(learned)
-        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
-        self.report = Report({}, (*self._judge.reports, *own), {})
+        self.report = Report({}, self._unjudged_alerts(), {})
 
     @property
     def learned(self) -> Learned:
@@ -78,8 +81,16 @@ class StreamState:
                 sight.learn()
             normal = normal and judge.is_quiet and sight.is_near_normal
         cover_map = sight.reading.cover_map if sight.reading and sight.is_fixed else None
-        alerts = (*judge.reports, *own)
-        self.report = Report(measures, alerts, sight.baseline.normal, normal, cover_map, time)
+        if "sound_level" in scores:
+            self._ear.weigh(time, scores["sound_level"])
+        alerts = (*judge.reports, *self._ear.reports, *own)
+        in_doubt = any(alert.pending for alert in alerts) or bool(
+            seen and judge.is_quiet and sight.is_unsure
+        )
+        heat = seen.heat if seen else None
+        self.report = Report(
+            measures, alerts, sight.baseline.normal, normal, cover_map, time, in_doubt, heat
+        )
         return self.report
 
     def resume(self, names: Collection[str]) -> None:
@@ -88,23 +99,27 @@ class StreamState:
         for alarm in self._alarms:
             if alarm.rule.name in names:
                 alarm.resume(0)
-        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
-        self.report = self.report._replace(alerts=(*self._judge.reports, *own))
+        self._ear.resume(names)
+        self.report = self.report._replace(alerts=self._unjudged_alerts())
 
     def forget_baseline(self) -> None:
         """Learn afresh. The alerts that rested on the old baseline end with it."""
         before = self.learned
         self._sight = self._new_sight(Learned(fixity=before.fixity, dark_hours=before.dark_hours))
         self._judge = Judge("picture", self._rules)
-        own = (alert for alert in self.report.alerts if alert.measure)
-        self.report = self.report._replace(alerts=(*self._judge.reports, *own), baselines={})
+        self.report = self.report._replace(alerts=self._unjudged_alerts(), baselines={})
 
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""
         self._sight.stillness.interrupt()
         self._judge.interrupt()
+        self._ear.interrupt()
         for alarm in self._alarms:
             alarm.interrupt()
+
+    def _unjudged_alerts(self) -> tuple[AlertReport, ...]:
+        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
+        return (*self._judge.reports, *self._ear.reports, *own)
 
     def _new_sight(self, learned: Learned) -> Sight:
         return Sight(learned, self._view, self._judge.limit_on("shift"))

@@ -16,12 +16,15 @@ _MODULES = (
     "tinted",
     "overexposed",
     "unstable",
+    "starved",
+    "silent",
 )
 
 ALERTS: dict[str, Alert[Any]] = {
     name: import_module(f"monitor.alerts.{name}").ALERT for name in _MODULES
 }
 BUILT_IN = {name: alert.defaults for name, alert in ALERTS.items()}
+DEFAULT_RULES = tuple(alert.defaults for alert in ALERTS.values() if alert.is_on_by_default)
 
 
 def hiders_of(name: str) -> list[str]:

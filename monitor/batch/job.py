@@ -17,8 +17,8 @@ from monitor.decode.timelapse import TimelapseReader
 from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
 from monitor.measures.picture import Picture
-from monitor.measures.table import Measure
-from monitor.pipeline import Framer, Measured, Scorer, Scores
+from monitor.measures.table import Measure, any_needs
+from monitor.pipeline import Framer, Gauges, Measured, Scorer, Scores
 from monitor.sources.address import check_url, is_url, public_address
 from monitor.sources.source import Source
 from monitor.sources.timelapse import Timelapse
@@ -78,13 +78,21 @@ class Job:
         self.name = name or public_address(location)
         self.request = request
         self._cores = cores
+        plan = _plan_for(request)
+        self._measures = measures = (*request.measures, *(plan.measures if plan else ()))
+        source = Source(location, with_sound=any_needs(measures, "sound"))
         self._reader = (
             TimelapseReader(location, stop)
             if request.timelapse
-            else Reader(Source(location), decoding=request.decoding, cores=cores, stop=stop)
+            else Reader(
+                source,
+                decoding=request.decoding,
+                cores=cores,
+                with_coding=any_needs(measures, "coding") or bool(plan and plan.decoding == "auto"),
+                stop=stop,
+            )
         )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        plan = _plan_for(request)
         self.replay = Replay(plan) if plan else None
         self._partial = Result(self.name)
         self._scored = 0
@@ -141,7 +149,9 @@ class Job:
             return frame, scorer(to_score) if to_score else None, judged
 
         cost = sum(measure.milliseconds for measure in self.request.measures)
-        threads = 1 if cost < _WORTH_A_THREAD_MILLISECONDS else self._cores
+        # Which frame `decode: auto` looks at next depends on what the last one showed.
+        in_turn = cost < _WORTH_A_THREAD_MILLISECONDS or (replay and replay.attention)
+        threads = 1 if in_turn else self._cores
         with closing(self._tasks()) as tasks:
             for frame, scores, judged in in_order(measure, tasks, threads):
                 if replay and judged:
@@ -154,14 +164,15 @@ class Job:
 
     def _tasks(self) -> Generator[_Task]:
         sampler, framer = Sampler(self.request.fps), Framer(self.request.area)
-        replay, duration = self.replay, self.request.duration
+        replay, duration, gauges = self.replay, self.request.duration, Gauges(self._measures)
         with closing(self._reader.frames()) as frames:
             for frame in frames:
                 if duration is not None and frame.time >= duration - 1e-6:
                     return
-                to_score = framer.picture(frame) if sampler.is_due(frame.time) else None
+                gauged = gauges.add(frame)
+                to_score = framer.picture(gauged) if sampler.is_due(frame.time) else None
                 if replay and replay.wants(frame):
-                    to_judge = replay.watcher.framer.picture(frame, to_score)
+                    to_judge = replay.watcher.framer.picture(gauged, to_score)
                     yield _Task(frame, to_score, to_judge, replay.watcher.is_look_due(frame))
                 elif to_score:
                     yield _Task(frame, to_score)
@@ -178,7 +189,7 @@ class Job:
 
 def _plan_for(request: Request) -> "Plan | None":
     """Whoever gives a timelapse, or asks how far a camera has moved, has a fixed camera."""
-    plan, of_the_view = request.replay, [m for m in request.measures if m.needs_history]
+    plan, of_the_view = request.replay, [m for m in request.measures if m.needs == "view"]
     if plan is None and of_the_view:
         from monitor.config.load import load_plan
 
@@ -186,4 +197,6 @@ def _plan_for(request: Request) -> "Plan | None":
     if plan is None:
         return None
     view = "fixed" if request.timelapse and plan.view == "auto" else plan.view
-    return replace(plan, view=view, measures=tuple(dict.fromkeys([*plan.measures, *of_the_view])))
+    return replace(
+        plan, view=view, every=None, measures=tuple(dict.fromkeys([*plan.measures, *of_the_view]))
+    )

@@ -11,10 +11,6 @@ from monitor.batch.job import Job, Request
 Outcome = TypeVar("Outcome")
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalRun(Generic[Outcome]):
     """Spreads `cores` over the inputs: one each when there are many, all for a single one."""
 

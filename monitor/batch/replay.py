@@ -9,6 +9,7 @@ from monitor.alerts.alarm import AlertReport
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
 from monitor.pipeline import Measured, Watcher
+from monitor.temporal.attention import Attention
 from monitor.temporal.learned import Learned
 
 if TYPE_CHECKING:
@@ -26,18 +27,29 @@ class Replay:
         """Is given the last healthy frame, and that at which an alert fires."""
         self.judged = 0
         self._plan = plan
+        self.attention = Attention() if plan.decoding == "auto" else None
+        self._is_awaited = False
         self._firing: dict[str, int] = {}
         self._healthy: Frame | None = None
         self._last: Frame | None = None
 
     def wants(self, frame: Frame) -> bool:
         """Tell whether the daemon would look at this frame, whichever ones are scored."""
-        passed_over = self._plan.decoding == "keyframes" and not frame.is_keyframe
+        passed_over = self._plan.decoding in ("keyframes", "auto") and not frame.is_keyframe
+        if self.attention:
+            heard = [self.attention.wants(*packet, frame.time, True) for packet in frame.packets]
+            self._is_awaited |= any(heard)
+            passed_over = (
+                not (self._is_awaited and frame.is_keyframe) and not self.attention.needs_all_frames
+            )
+            self._is_awaited &= not frame.is_keyframe
         return not passed_over and self.watcher.sampler.is_due(frame.time)
 
     def add(self, frame: Frame, measured: Measured) -> None:
         clock = frame.taken.replace(tzinfo=UTC).timestamp() if frame.taken else None
         report = self.watcher.state.add(frame.time, *measured, clock)
+        if self.attention:
+            self.attention.note(is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing))
         self._last = frame
         self.judged += measured.seen is not None or not self.watcher.observes
         if report.looks_normal:

@@ -20,20 +20,29 @@ def review(
     job: Job, *, illustrated: bool, on_row: Callable[[FrameScores], None] | None = None
 ) -> Review:
     """Run a job. If `illustrated`, keep its timeline and pictures too."""
-    timeline, gallery = _Timeline(job.request.measures), _Gallery(job)
+    measures = job.request.measures
+    timeline = _Timeline(measures)
+    galleries = [_Worst(m) for m in measures if m is measures[0] or m.needs == "coding"]
+    at_events: list[tuple[Moment, ...]] = []
+
+    def on_event(before: Frame | None, during: Frame) -> None:
+        if len(at_events) < _EVENTS_WITH_PICTURES:
+            earlier = [_moment(before, "before")] if before else []
+            at_events.append((*earlier, _moment(during, "during")))
 
     def on_frame(frame: Frame, row: FrameScores) -> None:
         if on_row:
             on_row(row)
         if illustrated:
             timeline.add(row)
-            gallery.add(frame, row)
+            for gallery in galleries:
+                gallery.add(frame, row)
 
     if illustrated and job.replay:
-        job.replay.on_event = gallery.add_event
+        job.replay.on_event = on_event
     result = job.run(on_frame)
     first = job.timelapse.shots[0].taken if job.timelapse and job.timelapse.shots else None
-    pictures = gallery.moments(), tuple(gallery.at_events)
+    pictures = tuple(m for gallery in galleries for m in gallery.moments()), tuple(at_events)
     judged = job.replay is None or job.replay.judged > 0
     return Review(result, tuple(timeline.points), *pictures, first, _remarks(job), judged)
 
@@ -72,18 +81,12 @@ class _Candidate(NamedTuple):
     frame: Frame
 
 
-class _Gallery:
-    """The worst frames by the first measure, some seconds apart, and those of each event."""
+class _Worst:
+    """The worst frames by one measure, some seconds apart."""
 
-    def __init__(self, job: Job) -> None:
-        self.at_events: list[tuple[Moment, ...]] = []
-        self._measure = job.request.measures[0]
+    def __init__(self, measure: Measure) -> None:
+        self._measure = measure
         self._worst: list[_Candidate] = []
-
-    def add_event(self, before: Frame | None, during: Frame) -> None:
-        if len(self.at_events) < _EVENTS_WITH_PICTURES:
-            earlier = [_moment(before, "before")] if before else []
-            self.at_events.append((*earlier, _moment(during, "during")))
 
     def add(self, frame: Frame, row: FrameScores) -> None:
         value = row.measures[self._measure.name]

@@ -13,7 +13,7 @@ from monitor.cli.progress import progress_bar
 from monitor.config.values import parse_markov
 from monitor.errors import UsageError
 from monitor.export.records import Format, RecordWriter
-from monitor.measures.table import SCORE_DEFAULTS, MarkovParameters, select
+from monitor.measures.table import MEASURES, SCORE_DEFAULTS, MarkovParameters, select
 from monitor.text import figure, print_table
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def evaluate(
     from monitor.evaluation.ratings import read_ratings
     from monitor.evaluation.values import Measuring
 
-    names = names_in(measure) or SCORE_DEFAULTS
+    names = names_in(measure) or [name for name in SCORE_DEFAULTS if not MEASURES[name].needs]
     custom = option("--markov", parse_markov, markov)
     if fit_beta:
         custom = custom or MarkovParameters(4, 3, 1)
@@ -48,7 +48,7 @@ def evaluate(
         check_writable("--plot", plot)
         if plot.suffix.lower() not in _PLOT_SUFFIXES:
             raise UsageError(f"--plot: end the file's name with one of {' '.join(_PLOT_SUFFIXES)}")
-    ratings = read_ratings(table)
+    ratings = read_ratings(table, say)
     measuring = Measuring(ratings)
     with progress_bar("Scoring", len(measuring.files), lambda: len(measuring.results)):
         if fit_beta and custom:

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from monitor.cli import check, demo, evaluate, measures, score, watch
+from monitor.cli import check, demo, evaluate, importing, measures, score, watch
 from monitor.cli.console import Exit, leave, say
 from monitor.errors import UsageError, system_cause
 from monitor.sources.address import public_address
@@ -28,6 +28,7 @@ for command in (
     demo.demo,
 ):
     app.command()(command)
+app.command("import")(importing.import_list)
 
 
 @app.callback(invoke_without_command=True)
@@ -35,7 +36,7 @@ def vqmon(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
-    """Tell when a video's picture goes soft, frozen or dark. No reference is needed."""
+    """Tell when a camera's or a channel's picture goes bad. No reference is needed."""
     if version:
         from importlib import metadata
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from monitor.cli.console import option, start_logging
-from monitor.config.settings import MAX_STREAMS, Settings
+from monitor.config.settings import MAX_HELD_OPEN, MAX_STREAMS, Settings
 from monitor.config.shard import parse_shard
 from monitor.config.values import DEFAULT_LISTEN, parse_listen
 from monitor.errors import UsageError
@@ -44,8 +44,9 @@ def watch(
         names = frozenset(stream.name for stream in streams)
         if part:
             streams = tuple(stream for stream in streams if part.owns(stream.name))
-        if len(streams) > MAX_STREAMS:
-            limit = f"the limit of {MAX_STREAMS} a process"
+        held_open = sum(stream.plan.every is None for stream in streams)
+        if len(streams) > MAX_STREAMS or held_open > MAX_HELD_OPEN:
+            limit = f"the limit of {MAX_STREAMS} a process, or {MAX_HELD_OPEN} without `every`"
             raise UsageError(f"{len(streams)} streams are past {limit}; divide them with --shard")
         return replace(
             settings,

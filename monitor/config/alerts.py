@@ -16,7 +16,7 @@ Layer = tuple[Place, Mapping[str, Alert | None]]
 def merge_rules(layers: list[Layer], complain: Complain) -> tuple[Rule, ...]:
     """Apply each layer of `alerts` in turn, key by key."""
     rules = dict(BUILT_IN)
-    switched_off: set[str] = set()
+    switched_off = {name for name, alert in ALERTS.items() if not alert.is_on_by_default}
     for place, alerts in layers:
         for name, alert in alerts.items():
             at = (*place, "alerts", name)

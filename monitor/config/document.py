@@ -23,6 +23,9 @@ MAX_VALUES = 500_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}")
+_ODD_SPACES = re.compile(r"(?m)(?:^|(?<=[:-]))[ \xa0\u202f\u2003]+(?=\S)|[ \xa0]+$")
+_FREE_TEXT = ("name", "username", "password", "url", "webhook")
+_CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e\xab\xbb"
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 _QUOTE_IT = "put a value in quotes if it starts with one of ! & * % @ { [ or holds ': '"
 
@@ -30,13 +33,18 @@ _QUOTE_IT = "put a value in quotes if it starts with one of ! & * % @ { [ or hol
 class Document:
     """Reads a file, and collects what is wrong with it so that all of it is told at once."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, is_ours: bool = True) -> None:
+        """In a file of another program's, variables are left as they are."""
+        self._is_ours = is_ours
         self.path = path
         self._lines: dict[Place, int] = {(): 1}
         self._problems: dict[Place, tuple[int, str]] = {}
         self._warnings: set[tuple[int, str]] = set()
         self._values = 0
-        root = self._parse(read_text(path, MAX_BYTES))
+        # Text from a web page or a word processor has no-break spaces where YAML needs plain ones.
+        text = _ODD_SPACES.sub(lambda odd: " " * len(odd[0]), read_text(path, MAX_BYTES))
+        self._text = text.split("\n")
+        root = self._parse(text)
         self.data: Any = {} if root is None else self._convert(root, ())
 
     def complain(self, place: Place, message: str) -> None:
@@ -114,6 +122,8 @@ class Document:
                 self._convert(item, (*place, index), depth + 1)
                 for index, item in enumerate(node.value)
             ]
+        if not self._is_ours:
+            return node.value
         return _VARIABLE.sub(lambda match: self._substitute(match, place), node.value)
 
     def _mapping(self, node: yaml.MappingNode, place: Place, depth: int) -> dict[str, Any]:
@@ -135,11 +145,27 @@ class Document:
                 self._problems[*place, key, line] = line, message
             else:
                 seen[key] = self._lines[*place, key] = line
-                if not _is_absent(key, value_node):
+                if isinstance(value_node, yaml.ScalarNode) and (
+                    slip := self._slip(key, value_node)
+                ):
+                    self.warn((*place, key), f"{key}: {slip}")
+                if not (self._is_ours and _is_absent(key, value_node)):
                     own[key] = self._convert(value_node, (*place, key), depth)
                 elif not value_node.value and node.flow_style and "password" in own:
                     self.complain((*place, key), "a value with a comma needs quotes")
         return merged | own
+
+    def _slip(self, key: str, node: yaml.ScalarNode) -> str | None:
+        """Say how a value is read otherwise than meant. It may be a secret, so is not quoted."""
+        value, end = node.value, node.end_mark
+        rest = self._text[end.line][end.column :] if end and end.line < len(self._text) else ""
+        if not node.style and key in _FREE_TEXT and re.match(r"\s*#\S", rest):
+            return "YAML takes all from the # on for a comment; put the value in quotes"
+        if len(value) > 1 and value[0] in _CURLY_QUOTES and value[-1] in _CURLY_QUOTES:
+            return "its curly quotes are part of the value; type straight ones"
+        if re.search(r"^\$[A-Z_][A-Z0-9_]+$|^%[A-Z_]{3,}%$|[:=]\$[A-Z_][A-Z0-9_]+(@|&|$)", value):
+            return "this is taken as it stands; write a variable as ${NAME}"
+        return None
 
     def _substitute(self, match: re.Match[str], place: Place) -> str:
         escaped, name, default = match.groups()

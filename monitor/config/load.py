@@ -1,11 +1,10 @@
 """From a user's file, or bare URLs, to settings."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import BUILT_IN, needs_of
+from monitor.alerts.table import DEFAULT_RULES, needs_of
 from monitor.config import schema
 from monitor.config.alerts import Layer, merge_rules
 from monitor.config.document import Document, Place
@@ -16,7 +15,7 @@ from monitor.config.validate import validate
 from monitor.errors import UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import select
-from monitor.sources.address import check_url, is_url, public_address, slip_in
+from monitor.sources.address import check_url, is_url, name_for, public_address, slip_in
 from monitor.sources.source import Source
 
 _DEFAULTS: Place = ("defaults",)
@@ -25,6 +24,7 @@ _DEFAULTS: Place = ("defaults",)
 def load_settings(path: Path) -> Settings:
     """Read a configuration. A UsageError lists everything that is wrong with it."""
     document = Document(path)
+    _refuse_bare_addresses(document)
     root = validate(document, schema.Root, document.data, ())
     data = document.data if isinstance(document.data, dict) else {}
     defaults = _defaults(document)
@@ -65,7 +65,7 @@ def load_settings(path: Path) -> Settings:
 def load_plan(path: Path | None) -> Plan:
     """Return what a configuration's `defaults` say, or what no configuration at all says."""
     if path is None:
-        return _plan(schema.Defaults(), tuple(BUILT_IN.values()))
+        return _plan(schema.Defaults(), DEFAULT_RULES)
     document = Document(path)
     validate(document, schema.Root, document.data, ())
     defaults = _defaults(document)
@@ -84,8 +84,7 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
     for url in urls:
         if is_url(url):
             check_url(url)
-            words = re.split(r"[/:]+", public_address(url).split("://")[1])
-            stem = "-".join(word for word in words if word not in ("", "***")) or "stream"
+            stem = name_for(url)
         elif Path(url).is_file():
             stem = Path(url).name.encode(errors="replace").decode()
         else:
@@ -104,6 +103,17 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
         taken.add(name)
         streams.append(StreamSettings(name, Source(url), plan))
     return streams
+
+
+def _refuse_bare_addresses(document: Document) -> None:
+    data = document.data
+    listed = data.get("streams") if isinstance(data, dict) else data
+    entries = listed if isinstance(listed, list) else [listed]
+    if any(isinstance(entry, str) and "://" in entry for entry in entries):
+        form = "streams: [{name: gate, url: rtsp://camera.example/stream}]"
+        advice = f"write `{form}`, or have `vqmon import` make that of a list of addresses"
+        document.complain(("streams",), f"each stream needs a name and a url; {advice}")
+        document.raise_problems()
 
 
 def _defaults(document: Document) -> schema.Defaults:
@@ -170,6 +180,7 @@ def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
         windows=tuple(sorted(windows)),
         rules=rules,
         view=keys.view,
+        every=keys.every,
     )
 
 

@@ -36,6 +36,7 @@ from monitor.config.kinds import (
 from monitor.config.values import (
     DEFAULT_LISTEN,
     Listen,
+    parse_every,
     parse_fps,
     parse_listen,
     parse_markov,
@@ -86,6 +87,9 @@ class Defaults(Credentials):
     )
     view: Annotated[ViewKind, one_of(*get_args(ViewKind))] = Field(
         "auto", description="Whether the camera is fixed, and so can be moved or partly covered."
+    )
+    every: Annotated[float | None, PlainValidator(parse_every), NUMBER_OR_TEXT] = Field(
+        None, description="Visit it this often for one picture, and hold nothing open."
     )
     windows: Annotated[list[Span], BeforeValidator(listed)] = Field(
         [10, 60, 300], max_length=16, description="Lengths of the rolling windows."

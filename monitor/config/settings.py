@@ -14,7 +14,7 @@ from monitor.measures.table import Measure
 from monitor.sources.source import Source
 from monitor.temporal.fixity import ViewKind
 
-MAX_STREAMS = 1000
+MAX_STREAMS, MAX_HELD_OPEN = 4000, 1000
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Plan:
     windows: tuple[float, ...]
     rules: tuple[Rule, ...]
     view: ViewKind
+    every: float | None = None
+    """If it is visited, and not held open."""
 
     @property
     def headline(self) -> str | None:

@@ -74,6 +74,11 @@ def parse_span(value: object) -> float:
     return seconds
 
 
+def parse_every(value: object) -> float | None:
+    """Read the time between visits. `false` takes one stream out of a patrol in `defaults`."""
+    return None if str(value).strip().lower() in ("false", "no", "off") else parse_span(value)
+
+
 def parse_size(value: object) -> int:
     """Read `500MB` or `2 GiB` as bytes."""
     match = re.fullmatch(r"([\d.,]+)\s*(?:([kmgt])(i?))?b?", str(value).strip().lower())

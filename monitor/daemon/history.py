@@ -10,20 +10,23 @@ from monitor.alerts.table import measure_compared_by
 from monitor.config.settings import Plan
 from monitor.daemon.status import Status
 
-STEP_SECONDS, STEPS = 2, 300
+STEPS = 300
+
+_SHORTEST_STEP = 2.0
 
 
 class History:
     """A ring of score, baseline and limit for each measure. Gaps are NaN."""
 
     def __init__(self, plan: Plan) -> None:
+        self.step_seconds = max(plan.every or 0, _SHORTEST_STEP)
         self._names = [measure.name for measure in plan.measures]
         self._alert_of = {measure_compared_by(rule): rule.name for rule in reversed(plan.rules)}
         self._ring = np.full((STEPS, len(self._names), 3), np.nan, np.float32)
-        self._first = self._step = _step_now()
+        self._first = self._step = self._step_now()
 
     def add(self, status: Status) -> None:
-        step = _step_now()
+        step = self._step_now()
         for missed in range(max(self._step + 1, step - STEPS), step):
             self._ring[missed % STEPS] = math.nan
         limits = {alert.name: alert.threshold for alert in status.alerts}
@@ -37,7 +40,7 @@ class History:
 
     @property
     def is_due(self) -> bool:
-        return _step_now() > self._step
+        return self._step_now() > self._step
 
     @property
     def length(self) -> int:
@@ -48,6 +51,5 @@ class History:
         steps = (np.arange(1 - self.length, 1) + self._step) % STEPS
         return np.asarray(self._ring[steps, self._names.index(name)].T)
 
-
-def _step_now() -> int:
-    return int(time.monotonic() / STEP_SECONDS)
+    def _step_now(self) -> int:
+        return int(time.monotonic() / self.step_seconds)

@@ -66,6 +66,13 @@ class Life:
         self._heard_at = now
         self._standing = self._standing._replace(phase=Phase.CONNECTING)
 
+    def visit(self, now: float) -> None:
+        """Like `connect`, but a stream that gave a picture last time stays up meanwhile."""
+        if self.has_picture:
+            self._heard_at = now
+        else:
+            self.connect(now)
+
     def packet(self, now: float) -> None:
         self._heard_at = now
         if self._standing.phase == Phase.CONNECTING:

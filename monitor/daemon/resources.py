@@ -6,9 +6,13 @@ import os
 import sys
 import time
 from contextlib import suppress
+from threading import Lock
+
+from monitor.decode.turns import usable_cores
 
 _TIDYING_SECONDS = 15.0
 _M_ARENA_MAX = -8
+_BUSIEST, _MOST_CORES, _SAVED_SECONDS = 0.75, 4, 1.0
 
 
 def allow_many_sockets() -> None:
@@ -40,3 +44,26 @@ class Memory:
             gc.collect()
             if self._trim:
                 self._trim(0)
+
+
+class SpareCpu:
+    """The budget that streams share for closer looks: what the process has left unused lately."""
+
+    def __init__(self) -> None:
+        # Python's share of the work runs on one core, however many there are.
+        self._allowance = _BUSIEST * min(usable_cores(), _MOST_CORES)
+        self._lock = Lock()
+        self._saved = _SAVED_SECONDS
+        self._then = time.monotonic(), time.process_time()
+
+    def share(self) -> float:
+        """Return how full the budget is: 1 when idle, and 0 or less when it is spent."""
+        with self._lock:
+            now = time.monotonic(), time.process_time()
+            unused = self._allowance * (now[0] - self._then[0]) - (now[1] - self._then[1])
+            self._saved = min(max(self._saved + unused, -_SAVED_SECONDS), _SAVED_SECONDS)
+            self._then = now
+            return self._saved / _SAVED_SECONDS
+
+
+spare_cpu = SpareCpu()

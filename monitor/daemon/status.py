@@ -6,7 +6,9 @@ from enum import StrEnum
 
 from monitor.alerts.alarm import AlertReport
 from monitor.decode.frame import Frame
+from monitor.decode.shelved import Shelved
 from monitor.errors import Reason
+from monitor.measures.observation import Heat
 from monitor.measures.shrink import Floats
 from monitor.temporal.series import MeasureReport
 
@@ -56,13 +58,14 @@ class Status:
     connection: Connection
     failure: Failure | None
     counters: Counters
-    frame: Frame | None
+    frame: Frame | Shelved | None
     frame_timestamp: float | None
     healthy: Keepsake | None
     measures: Mapping[str, MeasureReport]
     alerts: tuple[AlertReport, ...]
     baselines: Mapping[str, float]
     cover_map: Floats | None
+    heat: Heat | None
     frame_rate: float | None
     lag: float | None
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.config.settings import StreamSettings
+from monitor.daemon.follower import Follower
+from monitor.daemon.patrol import Visitor
 from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Status
 from monitor.daemon.store import BaselineStore
@@ -30,6 +32,10 @@ def _news(stored: Stored) -> Hashable:
     if not lights and not view.former:
         return None
     return lights, view.gallery.is_ready, view.former is None, stored.healthy is None
+
+
+def _kind_of(stream: StreamSettings) -> type[Follower] | type[Visitor]:
+    return Follower if stream.plan.every is None else Visitor
 
 
 class Supervisor:
@@ -60,16 +66,19 @@ class Supervisor:
         lasting = firing()
         new = {
             name: kept.get(name)
-            or Worker(stream, self._store.load(stream), lasting.get(name, ()), self._on_change)
+            or _kind_of(stream)(
+                stream, self._store.load(stream), lasting.get(name, ()), self._on_change
+            )
             for name, stream in wanted.items()
         }
         for name, worker in kept.items():
             worker.settings = wanted[name]
         self._saved = {w: self._saved.get(w) or _Saved.of(w.stored) for w in new.values()}
+        starting = [worker for name, worker in new.items() if name not in kept]
+        for index, worker in enumerate(starting):
+            worker.start(index / len(starting))
         self.workers = new
-        for name in new.keys() - kept.keys():
-            new[name].start()
-        self._leaving = [w for w in self._leaving + stopping if w.thread.is_alive()]
+        self._leaving = [w for w in self._leaving + stopping if not w.join(0)]
         return len(new) - len(kept), len(stopping)
 
     def statuses(self) -> list[Status]:
@@ -78,11 +87,11 @@ class Supervisor:
     def tick(self) -> None:
         """Notice what changes with time alone, and save a few streams: those with news first."""
         now, workers = time.monotonic(), self.workers.values()
-        for worker in workers:
-            worker.tick()
+        ticked = [worker for worker in workers if worker.tick()]
+        self._leaving = [worker for worker in self._leaving if not worker.join(0)]
         period = max(_SAVING_SECONDS, len(workers) * _SECONDS_A_SAVE)
-        due = [worker for worker in workers if _news(worker.stored) != self._saved[worker].news]
-        due += [worker for worker in workers if now - self._saved[worker].at > period]
+        due = [worker for worker in ticked if _news(worker.stored) != self._saved[worker].news]
+        due += [worker for worker in ticked if now - self._saved[worker].at > period]
         for worker in due[:_SAVES_A_TICK]:
             self.save(worker)
 
@@ -98,4 +107,4 @@ class Supervisor:
         self.apply(())
         deadline = time.monotonic() + seconds
         for worker in self._leaving:
-            worker.thread.join(max(deadline - time.monotonic(), 0))
+            worker.join(max(deadline - time.monotonic(), 0))

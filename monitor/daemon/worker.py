@@ -1,37 +1,38 @@
-"""The thread that watches one stream."""
+"""What is known of one stream, however its pictures are got."""
 
 import logging
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
-from contextlib import closing
 from dataclasses import replace
-from threading import Event, Lock, Thread
+from threading import Event, Lock
 
 from monitor.alerts.alarm import AlertReport
 from monitor.alerts.judge import Judge
+from monitor.alerts.state import Report
 from monitor.config.settings import StreamSettings
 from monitor.daemon.history import History
 from monitor.daemon.journal import Journal
 from monitor.daemon.life import Life, Phase, Standing
-from monitor.daemon.pace import Load, Pace
 from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Connection, Counters, Failure, Keepsake, Status
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
 from monitor.decode.reader import Reader
+from monitor.decode.shelved import Shelved
 from monitor.errors import InputError
 from monitor.incidents.incident import Incident
 from monitor.incidents.recorder import Change
-from monitor.pipeline import Watcher
+from monitor.pipeline import Gauged, Watcher
 from monitor.sources import failures
+from monitor.sources.source import Source
 from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
 
-_SOURCE_PAUSED_SECONDS = 0.9
 _KEEPSAKE_SECONDS = 60
 
 
-class Worker:
-    """Connects, scores, and reconnects until stopped. Its public methods are for other threads."""
+class Worker(ABC):
+    """One thread at a time feeds it pictures and failures. Its public methods are for others."""
 
     def __init__(
         self,
@@ -46,11 +47,11 @@ class Worker:
         self.history = History(settings.plan)
         self._stop = Event()
         source = replace(settings.source, is_watched=True)
-        self._reader = Reader(source, stop=self._stop, on_packet=self._hear)
+        self._reader = self._reader_of(source)
         self._receiver = self._reader.receiver
         self._life = Life(time.monotonic(), has_account=source.has_account)
-        self._pace = Pace()
         self._playback, self._deliveries, self._delivery = Playback(), Deliveries(), Delivery()
+        self._lag: float | None = None
         self._failure: Failure | None = None
         self._watcher = Watcher(settings.plan, stored.learned)
         self._scoring = Lock()
@@ -59,21 +60,30 @@ class Worker:
         self._watcher.state.resume(firing)
         self._judging = Lock()
         self._stream_alerts = self._judge.reports
-        self._waited_seconds = self._longest_wait = 0.0
-        self._frame: Frame | None = None
+        self._frame: Frame | Shelved | None = None
         self._frame_timestamp: float | None = None
         self._healthy = stored.healthy
         self._scored = self._skipped = 0
-        self._outage = self._processing_seconds = 0.0
+        self._processing_seconds = 0.0
 
     @property
     def stored(self) -> Stored:
         return Stored(self._watcher.state.learned, self._healthy)
 
-    def start(self) -> None:
-        self.journal.note(self.status)
-        self.thread = Thread(target=self._run, name="stream", daemon=True)
-        self.thread.start()
+    @abstractmethod
+    def start(self, phase: float) -> None:
+        """`phase`, from 0 to 1, keeps streams that start together from working in step."""
+
+    @abstractmethod
+    def join(self, seconds: float) -> bool:
+        """Wait for it to say goodbye to its server, and tell whether it has."""
+
+    @abstractmethod
+    def look_closely(self) -> None:
+        """Note that somebody has its page open."""
+
+    @abstractmethod
+    def _reader_of(self, source: Source) -> Reader: ...
 
     def stop(self) -> None:
         """Ask the thread to end. Closing its container from here would crash the process."""
@@ -87,11 +97,13 @@ class Worker:
         self.journal.write(logging.INFO, "baseline reset")
         self._take_stock()
 
-    def tick(self) -> None:
+    def tick(self) -> bool:
+        """Notice what changes with time alone. Return whether it looked."""
         self._receiver.interrupt_if_overdue()
         self._take_stock()
         if self.history.is_due:
             self.history.add(self.status())
+        return True
 
     def status(self) -> Status:
         report, reader = self._watcher.state.report, self._reader
@@ -123,8 +135,9 @@ class Worker:
             alerts=self._stream_alerts + report.alerts,
             baselines=report.baselines,
             cover_map=report.cover_map,
+            heat=report.heat,
             frame_rate=self._delivery.frame_rate,
-            lag=self._pace.lag if connection == Connection.UP else None,
+            lag=self._lag if connection == Connection.UP else None,
         )
 
     def _standing(self) -> Standing:
@@ -163,30 +176,24 @@ class Worker:
             alert.measure,
             cause,
         )
+        during = frame.jpeg if isinstance(frame, Shelved) else frame
         before = status.healthy.jpeg if status.healthy else None
         if not self._stop.is_set():
-            self._on_change(Change(incident, before, frame) if alert.firing else Change(incident))
+            self._on_change(Change(incident, before, during) if alert.firing else Change(incident))
 
-    def _hear(self, now: float, waited: float, stamp: float | None) -> None:
-        self._life.packet(now)
-        manner = self._receiver.manner
-        if manner.is_live:
-            self._playback.add(now, waited, stamp, manner.burst)
-        self._waited_seconds += waited
-        self._longest_wait = max(self._longest_wait, waited)
-
-    def _run(self) -> None:
-        while not self._stop.is_set():
-            try:
-                self._connect()
-            except InputError as error:
-                # A copy has no traceback, which would keep the decoder alive through the wait.
-                failure = InputError(str(error), error.reason)
-            except Exception as error:
-                self.journal.crashed(error)
-                failure = InputError(f"internal error ({type(error).__name__})")
-            if not self._stop.is_set():
-                self._stop.wait(self._fail(failure))
+    def _attempt(self, work: Callable[[], None]) -> float | None:
+        """If the work fails, return how long to wait before trying again."""
+        try:
+            work()
+        except InputError as error:
+            # A copy has no traceback, which would keep the decoder alive through the wait.
+            failure = InputError(str(error), error.reason)
+        except Exception as error:
+            self.journal.crashed(error)
+            failure = InputError(f"internal error ({type(error).__name__})")
+        else:
+            return None
+        return None if self._stop.is_set() else self._fail(failure)
 
     def _fail(self, error: InputError) -> float:
         """Publish a failure, and return how long to wait before connecting again."""
@@ -199,63 +206,22 @@ class Worker:
         self._take_stock()
         return delay
 
-    def _connect(self) -> None:
-        """Read until stopped. A recording starts again when it ends."""
-        self._life.connect(time.monotonic())
-        self._reader.decoding = self.settings.plan.decoding
-        self._pace = pace = Pace()
-        cpu_before = time.thread_time() - self._processing_seconds
-        while not self._stop.is_set():
-            with closing(self._reader.frames()) as frames:
-                for frame in frames:
-                    if self._is_to_be_scored(frame, self._keep_pace(pace, frame)):
-                        self._score(frame)
-                        self._processing_seconds = time.thread_time() - cpu_before
-                    self._frame_timestamp = time.time()
-            if self._receiver.manner.is_live:
-                raise failures.ended()
-
-    def _keep_pace(self, pace: Pace, frame: Frame) -> Load:
-        reader = self._reader
-        if not self._receiver.manner.is_live:
-            early = pace.until_due(time.monotonic(), frame.time)
-            self._life.rest(time.monotonic() + early)
-            self._stop.wait(early)
-        elif self._longest_wait > _SOURCE_PAUSED_SECONDS:
-            pace.excuse()
-        self._longest_wait = 0.0
-        load = pace.update(time.monotonic(), frame.time, self._waited_seconds)
-        reader.decoding = "keyframes" if load == Load.KEYFRAMES else self.settings.plan.decoding
-        self.journal.note_load(load)
-        return load
-
-    def _is_to_be_scored(self, frame: Frame, load: Load) -> bool:
-        """Choose, and count the frames that are due but shed."""
-        sampler = self._watcher.sampler
-        due = sampler.is_due(frame.time)
-        if self._reader.decoding != self.settings.plan.decoding:
-            self._skipped += sampler.missed
-        if due and load == Load.THIN_OUT and self._frame and frame.time < self._frame.time + 1:
-            self._skipped += 1
-            return False
-        return due or not self._life.has_picture
-
-    def _score(self, frame: Frame) -> None:
-        now, is_first = time.time(), not self._life.has_picture
-        if is_first and self._frame_timestamp is not None:
-            # The time that the stream was away passes for its windows too.
-            self._outage += max(now - self._frame_timestamp, 0)
-        before = self._watcher.state.report
+    def _score(self, gauged: Gauged, shown: Frame | Shelved, outage: float = 0.0) -> Report:
+        """`shown` is the frame as it is kept for the pages."""
+        now, is_first, before = time.time(), not self._life.has_picture, self._watcher.state.report
         with self._scoring:
-            report = self._watcher.add(frame, now, self._outage)
+            report = self._watcher.add(gauged, now, outage)
         kept_at = self._healthy.timestamp if self._healthy else 0
-        if report.looks_normal and now - kept_at > _KEEPSAKE_SECONDS:
-            self._healthy = Keepsake(jpeg(frame, KEPT_WIDTH), now)
-        self._frame_timestamp, self._frame = now, frame
+        if report.looks_normal and isinstance(shown, Shelved):
+            self._healthy = Keepsake(shown.jpeg, now)
+        elif report.looks_normal and now - kept_at > _KEEPSAKE_SECONDS:
+            self._healthy = Keepsake(jpeg(gauged.frame, KEPT_WIDTH), now)
+        self._frame_timestamp, self._frame = now, shown
         self._scored += 1
         self._life.picture(time.monotonic())
         if is_first or report.firing != before.firing:
             self._take_stock()
+        return report
 
 
 def _noted(error: InputError) -> Failure:

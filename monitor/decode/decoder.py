@@ -1,15 +1,19 @@
 """Turning a track's packets into pictures: all of them, or the keyframes alone."""
 
+from collections import deque
 from typing import Any, NamedTuple, cast
 
 import av
 
+from monitor.decode.coding import EXPORT_QUANTISERS, Packet
 from monitor.decode.modes import Decoding
 from monitor.decode.still import is_cut_jpeg
-from monitor.sources import failures
+from monitor.decode.turns import turns
+from monitor.sources.opening import LIMITS
 from monitor.sources.track import Track
 
 _BARREN_KEYFRAMES = 2
+_MOST_PACKETS, _LONGEST_DELAY = 2000, 32
 # A field, or a frame that is never shown, gives no picture either. Nor does one that is left out.
 _LONGEST_DROUGHT = 3, 20
 
@@ -23,33 +27,44 @@ class Decoded(NamedTuple):
     picture: av.VideoFrame
     steps: int
     """How many frames on from the one before it is."""
+    packets: tuple[Packet, ...]
+    """Those of the stream that no earlier picture has accounted for, decoded or not."""
 
 
 class Decoder:
     """Decodes one track. A damaged packet is counted in `errors`, and decoding goes on."""
 
-    def __init__(self, track: Track, cores: int, decoding: Decoding, *, is_live: bool) -> None:
+    def __init__(
+        self, track: Track, cores: int, decoding: Decoding, *, is_live: bool, with_coding: bool
+    ) -> None:
         self.errors = 0
         self.passed_over = 0
         """Packets left undecoded since the last picture."""
         self.may_skip = True
         self._context = track.context
-        self._context.options = {"max_pixels": str(failures.MAX_PIXELS)}
-        self._context.thread_count = 1 if decoding == "keyframes" else thread_count(cores)
+        self._context.options = LIMITS | (EXPORT_QUANTISERS if with_coding else {})
+        self._context.thread_count = 1 if decoding in ("keyframes", "auto") else thread_count(cores)
         self._context.skip_frame = "NONREF" if decoding == "reference" else "DEFAULT"
         self._context.thread_type = "AUTO"
         self.pixel_aspect = 1.0
         self._declared_aspect = track.pixel_aspect
-        self._holds_frames = self._skipping = False
+        self._holds_frames = self._skipping = self._has_given = False
         self._barren_keyframes = 0
         self._is_live = is_live
+        self._packets: deque[Packet] = deque(maxlen=_MOST_PACKETS * with_coding)
         self._drought: int | None = None
         """Packets running that gave no picture, once pictures have begun to come."""
         self._longest_drought = _LONGEST_DROUGHT[decoding == "reference"]
         self.codec = self._context.codec.canonical_name
 
-    def decode(self, packet: "av.Packet[Any]", *, keyframes_only: bool) -> list[Decoded]:
-        """Once skipping has begun, it can end only at a keyframe."""
+    def decode(
+        self, packet: "av.Packet[Any]", *, keyframes_only: bool, is_wanted: bool = True
+    ) -> list[Decoded]:
+        """Once skipping has begun, it can end only at a keyframe.
+
+        Among keyframes alone, one that is not wanted is skipped too, unless it is the first.
+        """
+        self._packets.append(Packet(packet.size, packet.is_keyframe))
         if keyframes_only and self.may_skip:
             self._skipping = True
         elif packet.is_keyframe or not self.may_skip:
@@ -57,11 +72,12 @@ class Decoder:
         if not self._skipping:
             return self._send(packet)
         held_back = self.drain()
-        if not packet.is_keyframe:
+        if not packet.is_keyframe or (not is_wanted and self._has_given):
             self.passed_over += 1
             return held_back
         errors = self.errors
-        alone = self._send(packet) + self.drain()
+        with turns:
+            alone = self._send(packet) + self.drain()
         # With intra refresh, a keyframe is only the start of a picture that builds up gradually.
         self._barren_keyframes = 0 if alone or self.errors > errors else self._barren_keyframes + 1
         self.may_skip = self._barren_keyframes < _BARREN_KEYFRAMES
@@ -90,7 +106,7 @@ class Decoder:
             self.passed_over += packet is not None
             return []
         if pictures:
-            self._drought = 0
+            self._drought, self._has_given = 0, True
         elif packet and self._drought is not None:
             self._count_drought(self._drought + 1)
         decoded = []
@@ -99,7 +115,10 @@ class Decoder:
             if picture.key_frame:
                 aspect = float(self._declared_aspect or self._context.sample_aspect_ratio or 1)
                 self.pixel_aspect = aspect if 0.25 <= aspect <= 4 else 1.0
-            decoded.append(Decoded(picture, self.passed_over + 1))
+            # In their order, so that how far the decoder's threads are ahead changes nothing.
+            count = max(self.passed_over + 1, len(self._packets) - _LONGEST_DELAY)
+            packets = tuple(self._packets.popleft() for _ in range(min(count, len(self._packets))))
+            decoded.append(Decoded(picture, self.passed_over + 1, packets))
             self.passed_over = 0
         return decoded
 

@@ -4,7 +4,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 import av
+import numpy as np
+from av.video.frame import PictureType
+from numpy.typing import NDArray
 
+from monitor.decode.coding import Packet, quantisers
 from monitor.decode.luma import Plane, chroma_of, is_full_range, luma_of
 
 
@@ -18,6 +22,9 @@ class Frame(NamedTuple):
     pixel_aspect: float = 1.0
     taken: datetime | None = None
     """A timelapse's picture knows when it was taken."""
+    packets: tuple[Packet, ...] = ()
+    """What it took to code the stream since the frame before, if that was asked for."""
+    sound_level: float | None = None
 
     @property
     def width(self) -> int:
@@ -34,6 +41,17 @@ class Frame(NamedTuple):
     @property
     def full_range(self) -> bool:
         return is_full_range(self.decoded)
+
+    @property
+    def is_b_frame(self) -> bool:
+        return self.decoded.pict_type == PictureType.B
+
+    def quantisers(self) -> NDArray[np.float32] | None:
+        return quantisers(self.decoded)
+
+    def thaw(self) -> "Frame":
+        """Return itself, as a `Shelved` one returns a frame."""
+        return self
 
     def luma(self) -> Plane:
         return luma_of(self.decoded)

@@ -2,4 +2,4 @@
 
 from typing import Literal
 
-Decoding = Literal["all", "reference", "keyframes"]
+Decoding = Literal["all", "reference", "keyframes", "auto"]

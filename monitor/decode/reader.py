@@ -10,6 +10,7 @@ from monitor.decode.clock import MediaClock, Stamps
 from monitor.decode.decoder import Decoded, Decoder
 from monitor.decode.frame import Frame
 from monitor.decode.modes import Decoding
+from monitor.decode.sound import SoundMeter
 from monitor.errors import InputError, Reason
 from monitor.sources import failures
 from monitor.sources.receiver import Receiver, Run
@@ -31,15 +32,20 @@ class Reader:
         *,
         decoding: Decoding = "all",
         cores: int = 1,
+        with_coding: bool = False,
         stop: Event | None = None,
         on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
     ) -> None:
         self.decoding = decoding
+        self.is_wanted: Callable[[int, bool, float | None], bool] = lambda *_: True
+        """Is shown each packet's size, whether it is a keyframe, and its timestamp."""
         self.decoded_frames = 0
         self.decode_errors = 0
         self._cores = cores
+        self._with_coding = with_coding
+        self._meter = SoundMeter() if source.with_sound else None
         self._stop = stop or Event()
-        self.receiver = Receiver(source, self._stop, on_packet)
+        self.receiver = Receiver(source, self._stop, on_packet, self._meter)
         self._clock = MediaClock()
         self._passed_over = 0
         self._index = -1
@@ -70,7 +76,13 @@ class Reader:
             )
 
     def _read(self, run: Run) -> Iterator[Frame]:
-        decoder = Decoder(run.track, self._cores, self.decoding, is_live=run.is_live)
+        decoder = Decoder(
+            run.track,
+            self._cores,
+            self.decoding,
+            is_live=run.is_live,
+            with_coding=self._with_coding,
+        )
         longest_gap = _LONGEST_BROADCAST_GAP if run.may_restart else math.inf
         self._clock.restart(run.track.interval, longest_gap)
         stamps, failure = Stamps[Decoded](), None
@@ -95,7 +107,12 @@ class Reader:
         failure = None
         try:
             for packet in run.packets:
-                pictures = decoder.decode(packet, keyframes_only=self.decoding == "keyframes")
+                stamp = None if packet.dts is None else packet.dts * run.track.tick
+                pictures = decoder.decode(
+                    packet,
+                    keyframes_only=self.decoding in ("keyframes", "auto"),
+                    is_wanted=self.is_wanted(packet.size, packet.is_keyframe, stamp),
+                )
                 self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
                 if pictures:
@@ -117,6 +134,13 @@ class Reader:
         self._last_time = self._clock.advance(stamp, decoded.steps)
         self._index += decoded.steps
         self.decoded_frames += 1
+        time, burst = self._last_time, self.receiver.manner.burst
         return Frame(
-            decoded.picture, self._index, self._last_time, decoder.codec, decoder.pixel_aspect
+            decoded.picture,
+            self._index,
+            time,
+            decoder.codec,
+            decoder.pixel_aspect,
+            packets=decoded.packets,
+            sound_level=self._meter.level_at(time, burst) if self._meter else None,
         )

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import av
 
-from monitor.sources import failures
+from monitor.sources.opening import LIMITS
 
 _JPEG_START, _JPEG_END = b"\xff\xd8", b"\xff\xd9"
-_LIMITS = {"max_pixels": str(failures.MAX_PIXELS)}
 
 
 class Still(NamedTuple):
@@ -22,7 +21,7 @@ def decode_still(data: bytes) -> Still | None:
     with suppress(av.FFmpegError, StopIteration, IndexError):
         if data.startswith(_JPEG_START):
             return Still(_decode_jpeg(data, strictly=not _has_jpeg_end(data)), "mjpeg")
-        options = _LIMITS | {"protocol_whitelist": "none"}
+        options = LIMITS | {"protocol_whitelist": "none"}
         with av.open(io.BytesIO(data), "r", options=options) as container:
             track = container.streams.video[0]
             if track.codec_context is not None:
@@ -41,6 +40,6 @@ def _has_jpeg_end(data: bytes) -> bool:
 
 def _decode_jpeg(data: bytes, *, strictly: bool) -> av.VideoFrame:
     context = av.CodecContext.create("mjpeg", "r")
-    context.options = _LIMITS | ({"err_detect": "explode"} if strictly else {})
+    context.options = LIMITS | ({"err_detect": "explode"} if strictly else {})
     context.thread_count = 1
     return context.decode(av.Packet(data))[0]

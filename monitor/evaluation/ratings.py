@@ -1,21 +1,16 @@
 """A table of human scores, as a spreadsheet saves it."""
 
-import csv
-import io
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from monitor.config.values import parse_number
 from monitor.errors import UsageError
-from monitor.textfile import read_text
-
-Row = tuple[int, list[str]]
+from monitor.textfile import Row, find_columns, read_text, readings_as_a_table
 
 _MAX_BYTES = 64 << 20
-_DELIMITERS = ",;\t|"
-# The first of each column's headings that the table has is the one that counts.
 _HEADINGS = {
     "file": ("file", "filename", "path", "image", "video"),
     "score": ("score", "dmos", "mos"),
@@ -33,8 +28,8 @@ class Rating:
     scene: str
 
 
-def read_ratings(table: Path) -> list[Rating]:
-    """Read a table. A UsageError names every row that is wrong."""
+def read_ratings(table: Path, leave_out: Callable[[str], None] = lambda _: None) -> list[Rating]:
+    """Read a table. A row with no score is told to `leave_out`; a UsageError names wrong ones."""
     columns, rows, width = _find_table(table, read_text(table, _MAX_BYTES))
     records = [
         (row, {name: cells[at] if at < len(cells) else "" for name, at in columns.items()}, cells)
@@ -44,6 +39,12 @@ def read_ratings(table: Path) -> list[Rating]:
     commas = not any("." in record["score"] + record.get("std", "") for _, record, _ in records)
     ratings, problems = [], []
     for row, record, cells in records:
+        is_number = re.match(
+            r"[-+\N{MINUS SIGN}]?[.,]?\d(?!\d*\s*(-|\N{EN DASH}|to|\.\.)\s*\d)", record["score"]
+        )
+        if not is_number and not any(cells[width:]):
+            leave_out(f"{table}: row {row}: left out, as {record['score']!r} is no score")
+            continue
         try:
             if any(cells[width:]):
                 raise UsageError("more cells than headings; put a value with a comma in quotes")
@@ -51,33 +52,21 @@ def read_ratings(table: Path) -> list[Rating]:
         except UsageError as error:
             problems.append(f"{table}: row {row}: {error}")
     if problems or not ratings:
-        raise UsageError("\n".join(problems) or f"{table}: there is no row beneath the headings")
+        raise UsageError(
+            "\n".join(problems) or f"{table}: there is no row beneath the headings with a score"
+        )
     return ratings
 
 
 def _find_table(table: Path, text: str) -> tuple[dict[str, int], list[Row], int]:
     """Return each column's place, the rows beneath the headings, and the number of headings."""
-    for delimiter in _DELIMITERS:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(row, [cell.strip() for cell in cells]) for row, cells in enumerate(reader, 1)]
-        except csv.Error:
-            continue
+    for rows in readings_as_a_table(text):
         for row, cells in rows:
-            columns = _columns(cells)
+            columns = find_columns(cells, _HEADINGS)
             if {"file", "score"} <= set(columns):
                 body = [(n, below) for n, below in rows[row:] if any(below) and below != cells]
                 return columns, body, len(cells)
     raise UsageError(f"{table}: no row has the headings `file` and `score` (or DMOS, or MOS)")
-
-
-def _columns(cells: list[str]) -> dict[str, int]:
-    words = [re.sub(r"\(.*\)|[\W_]", "", cell.lower()) for cell in cells]
-    return {
-        name: words.index(found[0])
-        for name, headings in _HEADINGS.items()
-        if (found := [heading for heading in headings if heading in words])
-    }
 
 
 def _rating(folder: Path, row: int, record: dict[str, str], commas: bool) -> Rating:
@@ -89,7 +78,7 @@ def _rating(folder: Path, row: int, record: dict[str, str], commas: bool) -> Rat
 
     if not record["file"] or "\0" in record["file"]:
         raise UsageError("it names no file")
-    std = number("std") if record.get("std") else None
+    std = number("std") if re.search(r"\d", record.get("std", "")) else None
     if std is not None and std < 0:
         raise UsageError("std: it cannot be negative")
     path = _locate(folder, record["file"])

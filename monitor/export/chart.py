@@ -9,8 +9,9 @@ WIDTH, HEIGHT = 1000, 100
 
 @dataclass(frozen=True)
 class Chart:
-    """The scale runs from 0 to `top`. Paths are keyed by their CSS class."""
+    """Paths are keyed by their CSS class."""
 
+    bottom: float
     top: float
     paths: dict[str, str]
 
@@ -19,10 +20,11 @@ def chart(
     places: Sequence[float], lines: Mapping[str, Sequence[float]], least_top: float = 0
 ) -> Chart:
     """`places` run from 0 at the left to 1 at the right. A NaN leaves a gap."""
-    highest = max((v for values in lines.values() for v in values if math.isfinite(v)), default=0)
-    top = _round_up(max(highest, least_top) or 1)
-    paths = {name: _path(zip(places, values, strict=True), top) for name, values in lines.items()}
-    return Chart(top, {name: path for name, path in paths.items() if path})
+    known = [0, *(value for values in lines.values() for value in values if math.isfinite(value))]
+    bottom, highest = -_round_up(-min(known)) if min(known) else 0, max(*known, least_top)
+    top = _round_up(highest) if highest else int(not bottom)
+    paths = {n: _path(zip(places, values, strict=True), bottom, top) for n, values in lines.items()}
+    return Chart(bottom, top, {name: path for name, path in paths.items() if path})
 
 
 def _round_up(value: float) -> float:
@@ -30,11 +32,11 @@ def _round_up(value: float) -> float:
     return next(step * decade for step in (1, 2, 3, 4, 6, 8, 10) if step * decade >= value * 0.999)
 
 
-def _path(points: Iterable[tuple[float, float]], top: float) -> str:
+def _path(points: Iterable[tuple[float, float]], bottom: float, top: float) -> str:
     commands, drawing = [], False
     for place, value in points:
         if math.isfinite(value):
-            point = f"{place * WIDTH:.0f} {HEIGHT * (1 - max(value, 0) / top):.1f}"
+            point = f"{place * WIDTH:.0f} {HEIGHT * (top - value) / (top - bottom):.1f}"
             # A line of no length still shows a lone value, as a dot.
             commands.append(f"L{point}" if drawing else f"M{point}h0")
         drawing = math.isfinite(value)

@@ -10,21 +10,25 @@ from monitor.text import figure, print_table, printable, span, timecode
 
 _STATISTICS = ("mean", "min", "p05", "p95", "max")
 _NARROWEST_COLUMN = 9
+# A program may read the columns by their place, so these measures leave `events` where it is.
+_COLUMNS_AFTER_EVENTS = ("burnt", "tint", "covered", "shift", "quality", "sound_level")
 _CLOCKS = {"names": "the pictures' names", "exif": "EXIF", "files": "when the files were changed"}
 
 
 def result_record(result: Result, layout: Format, *, timelapse: bool = False) -> dict[str, Any]:
     record = asdict(result)
     events, times_from = record.pop("events"), record.pop("times_from")
+    later: dict[str, Any] = {}
     if layout == Format.CSV:
         for name, summary in record.pop("measures").items():
-            record |= {f"{name}_{key}": value for key, value in summary.items()}
+            columns = later if name in _COLUMNS_AFTER_EVENTS else record
+            columns |= {f"{name}_{key}": value for key, value in summary.items()}
     if result.events is not None:
         for event in events if not timelapse else ():
             del event["start_time"], event["end_time"]
         words = "; ".join(map(event_words, result.events))
         record["events"] = words if layout == Format.CSV else events
-    return record | ({"times_from": times_from} if timelapse else {})
+    return record | later | ({"times_from": times_from} if timelapse else {})
 
 
 def event_words(event: Event) -> str:

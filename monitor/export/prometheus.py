@@ -1,13 +1,12 @@
 """The daemon's series, built from the workers' snapshots at each scrape."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from platform import python_version
 
 from prometheus_client import CollectorRegistry, ProcessCollector
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
-from prometheus_client.registry import Collector
+from prometheus_client.exposition import choose_encoder
 
 from monitor.config.values import format_duration
 from monitor.daemon.daemon import Daemon
@@ -18,6 +17,10 @@ from monitor.temporal.window import WindowStats
 Row = tuple[float | None, *tuple[str, ...]]
 """A value, then its labels' values."""
 
+Metric = tuple[str, str, str]
+"""A family's name, its meaning, and its samples as text."""
+
+_BUILD = version("vqmon"), python_version()
 _COUNTERS = {
     "frames_decoded": "Frames decoded.",
     "frames_scored": "Frames scored.",
@@ -36,44 +39,61 @@ _MESSAGES = {
 _window_label = cache(format_duration)
 
 
-def registry_for(daemon: Daemon) -> CollectorRegistry:
-    registry = CollectorRegistry()
-    ProcessCollector(registry=registry)
-    registry.register(_Streams(daemon))
+def scrape(daemon: Daemon, accept: str) -> tuple[bytes, str]:
+    """Return the series and their content type.
+
+    The client library takes five times as long to write so many samples, so it writes only its own.
+    """
+    encode, content_type = choose_encoder(accept)
+    is_open_metrics = "openmetrics" in content_type
+    lines = []
+    for name, meaning, samples in _families(daemon):
+        is_counter = name.endswith("_total")
+        family = name.removesuffix("_total") if is_open_metrics else name
+        kind = "counter" if is_counter else "gauge"
+        lines.append(f"# HELP {family} {meaning}\n# TYPE {family} {kind}\n{samples}".encode())
+    return b"".join([*lines, encode(_process_registry())]), content_type
+
+
+@cache
+def _process_registry() -> CollectorRegistry:
+    ProcessCollector(registry=(registry := CollectorRegistry()))
     return registry
 
 
-class _Streams(Collector):
-    """Makes one family at a time, so that a large scrape never holds all of its samples."""
-
-    def __init__(self, daemon: Daemon) -> None:
-        self._daemon = daemon
-        self._build = (1, version("vqmon"), python_version())
-
-    def collect(self) -> Iterator[Metric]:
-        statuses = self._daemon.supervisor.statuses()
-        yield from _family("build_info", "The version.", "version python", [self._build])
-        meaning = "Whether the configuration on disk was accepted when last read."
-        yield from _family(
-            "config_last_reload_successful", meaning, "", [(self._daemon.reload_succeeded,)]
-        )
-        yield from _messages(self._daemon.telling.tallies)
-        yield from _labels(statuses)
-        yield from _connections(statuses)
-        yield from _alerts(statuses)
-        for name in sorted({name for status in statuses for name in status.measures}):
-            yield from _scores(name, [status for status in statuses if name in status.measures])
+def _families(daemon: Daemon) -> Iterator[Metric]:
+    statuses = daemon.supervisor.statuses()
+    yield from _family("build_info", "The version.", "version python", [(1, *_BUILD)])
+    meaning = "Whether the configuration on disk was accepted when last read."
+    yield from _family("config_last_reload_successful", meaning, "", [(daemon.reload_succeeded,)])
+    yield from _messages(daemon.telling.tallies)
+    yield from _labels(statuses)
+    yield from _connections(statuses)
+    yield from _alerts(statuses)
+    for name in sorted({name for status in statuses for name in status.measures}):
+        yield from _scores(name, [status for status in statuses if name in status.measures])
 
 
 def _family(name: str, meaning: str, labels: str, rows: Iterable[Row]) -> Iterator[Metric]:
     """No value is no sample, never a zero or a NaN; and no sample is no family."""
-    kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
-    family = kind(f"vqmon_{name}", meaning, labels=labels.split())
-    for value, *label_values in rows:
-        if value is not None:
-            family.add_metric(label_values, value)
-    if family.samples:
-        yield family
+    samples = "".join(
+        [
+            f"vqmon_{name}{_braces(labels, row[1:])} {float(row[0])!r}\n"
+            for row in rows
+            if row[0] is not None
+        ]
+    )
+    if samples:
+        yield f"vqmon_{name}", meaning, samples
+
+
+@lru_cache(maxsize=1 << 17)
+def _braces(names: str, values: tuple[str, ...]) -> str:
+    escaped = (
+        text.replace("\\", r"\\").replace("\n", r"\n").replace('"', r"\"") for text in values
+    )
+    pairs = sorted(zip(names.split(), escaped, strict=True))
+    return "{" + ",".join(f'{name}="{text}"' for name, text in pairs) + "}" if pairs else ""
 
 
 def _messages(tallies: list[Tally]) -> Iterator[Metric]:
@@ -83,11 +103,11 @@ def _messages(tallies: list[Tally]) -> Iterator[Metric]:
 
 
 def _labels(statuses: list[Status]) -> Iterator[Metric]:
-    family = GaugeMetricFamily("vqmon_stream_labels_info", "The stream's own labels.")
-    for status in (status for status in statuses if status.labels):
-        family.add_sample(family.name, {"stream": status.name, **status.labels}, 1)
-    if family.samples:
-        yield family
+    name = "vqmon_stream_labels_info"
+    labelled = [{"stream": status.name, **status.labels} for status in statuses if status.labels]
+    samples = "".join(f"{name}{_braces(' '.join(of), tuple(of.values()))} 1.0\n" for of in labelled)
+    if samples:
+        yield name, "The stream's own labels.", samples
 
 
 def _connections(statuses: list[Status]) -> Iterator[Metric]:

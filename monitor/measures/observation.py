@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from monitor.measures.area import SIDES
+from monitor.measures.bars import content_box
 from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
 from monitor.measures.burnt import burnt
@@ -27,18 +29,35 @@ _UNCHANGED_LEVELS = 4
 _SAME_VIEW = 0.6
 
 
+class Heat(NamedTuple):
+    """Each tile's blur and contrast, and the share of the picture that bars take on each side."""
+
+    sigmas: Floats
+    contrasts: Floats
+    bars: tuple[float, float]
+
+
+def heat_of(picture: Picture) -> Heat | None:
+    if (reading := picture.shared(read)) is None:
+        return None
+    box, (height, width) = picture.shared(content_box), picture.luma.shape
+    return Heat(reading.sigma_map, reading.contrast_map, (box.left / width, box.top / height))
+
+
 @dataclass(frozen=True)
 class Observation:
     size: tuple[int, int]
     keyframe: bool
     levels: dict[str, float]
-    """detail, brightness, contrast, texture, grain, noise and burnt; perhaps blur and SIDES."""
+    """detail, brightness, contrast, texture, grain, noise, burnt; perhaps blur, SIDES, quality."""
     layout: Floats
     """Each tile's mean."""
     grain: Grain
     colour: Colour | None = None
     look: Look | None = None
     """Only some frames have these two, as a view changes slowly."""
+    quantiser: float | None = None
+    heat: Heat | None = None
 
     def is_same_view(self, other: "Observation") -> bool:
         """Most of it has not changed, or it has the same pattern in another light."""
@@ -72,10 +91,13 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
     levels["noise"] = grain.level / max(levels["texture"] * scale * _DROWNING, _STRONG_GRAIN)
     if reading.sigma is not None:
         levels |= {"blur": reading.sigma} | _blur_of_sides(reading)
+    if (quality := picture.given.get("quality")) is not None:
+        levels["quality"] = quality
     layout = tiles.statistics[:, -1, MEAN].copy()
     height, width = picture.luma.shape
     colour, look = (picture.shared(colour_of), look_of(picture)) if closely else (None, None)
-    return Observation((width, height), keyframe, levels, layout, grain, colour, look)
+    coding, heat = picture.given.get("quantiser"), heat_of(picture)
+    return Observation((width, height), keyframe, levels, layout, grain, colour, look, coding, heat)
 
 
 def _blur_of_sides(reading: Reading) -> dict[str, float]:

@@ -1,7 +1,8 @@
 """What a measure is given."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from copy import copy
+from types import MappingProxyType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -28,7 +29,12 @@ class Picture:
         area: Area = WHOLE,
         previous: Plane | None = None,
         chroma: Callable[[], Chroma | None] = lambda: None,
+        given: Mapping[str, float | None] = MappingProxyType({}),
     ) -> None:
+        self.for_comparing: Picture | None = None
+        """A smaller copy, if only that has a previous one."""
+        self.given = given
+        """Figures that come with the frame, and not from its pixels."""
         region, self.ignored = area.boxes(luma.shape[1], luma.shape[0])
         self.luma = luma[region.slices]
         self.black, self.white = (0, 255) if full_range else (16, 235)
@@ -68,6 +74,8 @@ class Picture:
 
     def compared(self, compute: Callable[["Picture"], Result]) -> Result:
         """Return `compute(self)`, computed once for this picture and its previous one."""
+        if self.for_comparing:
+            return self.for_comparing.compared(compute)
         key = (compute, None if self.previous is None else self.previous.ctypes.data)
         if key not in self._shared:
             self._shared[key] = compute(self)

@@ -21,16 +21,16 @@ def rfsv(picture: Picture) -> float | None:
 
     There is no value if SIFT finds no point.
     """
-    return _score([_blocks(piece) * _sift_weights(piece) for piece in _pieces(picture)])
+    return _score([blocks * _sift_weights(piece) for piece, blocks in picture.shared(_transformed)])
 
 
 def rfsv_fast(picture: Picture) -> float | None:
     """Return Equation 14 with all blocks weighed alike. A flat picture has no value."""
-    return _score([_blocks(piece) for piece in _pieces(picture)])
+    return _score([blocks for _, blocks in picture.shared(_transformed)])
 
 
-def _pieces(picture: Picture) -> list[Plane]:
-    return [piece for piece in picture.pieces if min(piece.shape) >= _SIDE]
+def _transformed(picture: Picture) -> list[tuple[Plane, Floats]]:
+    return [(piece, _blocks(piece)) for piece in picture.pieces if min(piece.shape) >= _SIDE]
 
 
 def _score(weighted: list[Floats]) -> float | None:

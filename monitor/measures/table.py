@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from monitor.errors import UsageError, suggestion
 
@@ -25,7 +25,7 @@ class Measure:
 
     name: str
     function: str | None
-    """None for a figure of the remembered view, which the temporal stage gives."""
+    """None if one picture cannot give it. It then `needs` more."""
     meaning: str
     higher: str
     usual_range: str
@@ -34,11 +34,7 @@ class Measure:
     source: str = "vqmon"
     arguments: tuple[float, ...] = ()
     uses_previous: bool = False
-
-    @property
-    def needs_history(self) -> bool:
-        """Whether one picture alone cannot give it."""
-        return self.function is None
+    needs: Literal["view", "coding", "sound"] | None = None
 
     def badness(self, value: float) -> float:
         """Return a value turned so that higher is worse."""
@@ -46,7 +42,7 @@ class Measure:
 
     def load(self) -> "Callable[[Picture], float | None]":
         if self.function is None:
-            return lambda picture: None
+            return lambda picture: picture.given.get(self.name)
         module, name = self.function.split(".")
         function = getattr(import_module(f"monitor.measures.{module}"), name)
         if self.uses_previous:
@@ -84,12 +80,14 @@ MEASURES = {measure.name: measure for measure in (
     Measure("reblur", "reblur.reblur", "Variation that outlasts a Markov-basis mask", "sharper", "0.85 to 1", 1, "Kaur and Kumar 2022"),
     Measure("burnt", "burnt.burnt", "Share of the picture that is burnt white", "more burnt", "0 to 0.1", 0.05),
     Measure("tint", "tint.tint", "How far one colour stands apart nearly everywhere", "more tinted", "0 to 0.2", 0.1),
-    Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8),
-    Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8),
+    Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8, needs="view"),
+    Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8, needs="view"),
+    Measure("quality", None, "Estimate of the encode's VMAF, from the stream alone", "better", "60 to 100", 0.05, needs="coding"),
+    Measure("sound_level", None, "Level of the last second's sound, in dBFS", "louder", "-50 to -10", 0.05, needs="sound"),
 )}
 # fmt: on
 
-SCORE_DEFAULTS = ("blur", "markov", "markov_h264")
+SCORE_DEFAULTS = ("blur", "markov", "markov_h264", "quality")
 WATCH_DEFAULTS = ("blur", "markov")
 
 
@@ -118,3 +116,7 @@ def select(names: Iterable[str], markov: MarkovParameters | None = None) -> tupl
             "markov_custom needs its parameters: give --markov P,Q,BETA, or the key `markov`"
         )
     return tuple(table[name] for name in dict.fromkeys(wanted))
+
+
+def any_needs(measures: Iterable[Measure], what: str) -> bool:
+    return any(measure.needs == what for measure in measures)

@@ -89,6 +89,12 @@ def public_address(location: str) -> str:
     return f"{scheme}://{'/'.join([host, *path])}"
 
 
+def name_for(url: str) -> str:
+    """Name a stream after its host and path."""
+    words = re.split(r"[/:]+", public_address(url).partition("://")[2])
+    return "-".join(word for word in words if word not in ("", "***")) or "stream"
+
+
 def split_credentials(url: str) -> tuple[str, str | None, str | None]:
     """Return the URL without its credentials, then the user name and the password."""
     parts = urlsplit(url)

@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
+
+import av
 
 from monitor.sources.feed import Feed
 from monitor.sources.source import Source
@@ -43,10 +45,19 @@ class Pictures:
     codec: str = "mjpeg"
 
 
+class Ear(Protocol):
+    """Takes a source's sound, if that is wanted."""
+
+    def hear_packet(self, packet: "av.Packet[Any]") -> None: ...
+
+    def hear_segment(self, data: bytes, seconds: float) -> None: ...
+
+
 class Connector(ABC):
     """One for each stream. It outlives a connection, so it may remember the last one."""
 
-    def __init__(self, source: Source, stop: Event) -> None:
+    def __init__(self, source: Source, stop: Event, ear: Ear | None) -> None:
+        self._ear = ear
         self.manner = Manner(source.scheme, source.scheme != "file", source.timeout)
         self.declared_duration: float | None = None
         self.continuity_errors = 0

@@ -8,7 +8,7 @@ from requests import Response
 
 from monitor.errors import InputError, Reason
 from monitor.sources import snapshot
-from monitor.sources.connector import Connector, Manner, Part, Pictures
+from monitor.sources.connector import Connector, Ear, Manner, Part, Pictures
 from monitor.sources.feed import SeekableFeed
 from monitor.sources.hls.follower import MAX_PLAYLIST_BYTES, Follower
 from monitor.sources.http_client import Http
@@ -21,9 +21,9 @@ _PAGE_MARKS = (b"<!doctype html", b"<html", b"<head", b"<script")
 
 
 class Download(Connector):
-    def __init__(self, source: Source, stop: Event) -> None:
-        super().__init__(source, stop)
-        self._follower = Follower(source, stop, self._adopt)
+    def __init__(self, source: Source, stop: Event, ear: Ear | None) -> None:
+        super().__init__(source, stop, ear)
+        self._follower = Follower(source, stop, self._adopt, ear)
 
     def parts(self) -> Generator[Part | Pictures]:
         with closing(Http(self._source)) as http, http.get(self._source.bare_url) as response:

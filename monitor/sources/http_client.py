@@ -5,6 +5,7 @@ request that failed, so an expired token would look like the end of the stream.
 """
 
 import io
+import os
 import ssl
 import time
 from collections.abc import Iterator
@@ -15,12 +16,13 @@ from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
+from requests.adapters import HTTPAdapter
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 
 from monitor.errors import InputError, Reason
 from monitor.sources import failures
 from monitor.sources.source import Source
-from monitor.sources.tls import trusted_certificates
+from monitor.sources.tls import client_context, trusted_certificates
 
 _CHUNK = 1 << 16
 _PORTS = {"http": 80, "https": 443}
@@ -48,6 +50,24 @@ class NoRedirects(requests.Session):
         return None
 
 
+class _Verifying(HTTPAdapter):
+    """Requests would read the file of certificates at each connection, which takes 20 ms."""
+
+    def __init__(self, certificates: str) -> None:
+        super().__init__()
+        self._certificates = certificates
+
+    def build_connection_pool_key_attributes(
+        self, request: Any, verify: Any, cert: Any = None
+    ) -> Any:
+        host, _ = super().build_connection_pool_key_attributes(request, verify, cert)
+        context = client_context(self._certificates, os.path.getmtime(self._certificates))
+        return host, {"ssl_context": context, "cert_reqs": "CERT_REQUIRED"}
+
+    def cert_verify(self, *_: Any, **__: Any) -> None:
+        """The context does that."""
+
+
 class _NoLogin(AuthBase):
     def __call__(self, r: requests.PreparedRequest) -> requests.PreparedRequest:
         return r
@@ -73,11 +93,19 @@ class Http:
         self._source = source
         self._session = NoRedirects()
         self._session.headers.update({"User-Agent": "vqmon"})
+        if source.verify_tls:
+            self._session.mount("https://", _Verifying(trusted_certificates(source)))
         self._auth: AuthBase | None = None
         own = _Origin.of(source.bare_url)
         is_plain = own == ("http", own.host, _PORTS["http"])
         self._own = {own, _Origin("https", own.host, _PORTS["https"])} if is_plain else {own}
         self._named = set(self._own)
+
+    def twin(self) -> "Http":
+        """Return one for another thread, with the same cookies and the same trust."""
+        twin = Http(self._source)
+        twin._named, twin._session.cookies = self._named, self._session.cookies
+        return twin
 
     def close(self) -> None:
         self._session.close()

@@ -13,7 +13,7 @@ from av.container import InputContainer
 
 from monitor.errors import InputError, Reason
 from monitor.sources import failures, opening
-from monitor.sources.connector import Manner, Part, Pictures
+from monitor.sources.connector import Ear, Manner, Part, Pictures
 from monitor.sources.feed import Feed
 from monitor.sources.source import Source
 from monitor.sources.table import connector_for
@@ -47,9 +47,11 @@ class Receiver:
         source: Source,
         stop: Event,
         on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
+        ear: Ear | None = None,
     ) -> None:
         self.received_bytes = self.received_frames = 0
-        self.connector = connector_for(source.scheme)(source, stop)
+        self.connector = connector_for(source.scheme)(source, stop, ear)
+        self._ear = ear
         self._source = source
         self._stop = stop
         self._on_packet = on_packet
@@ -149,7 +151,8 @@ class Receiver:
                 return
             if picture:
                 now, packet = time.monotonic(), av.Packet(picture)
-                packet.pts, packet.is_keyframe = round(now / track.tick), True
+                packet.pts = packet.dts = round(now / track.tick)
+                packet.is_keyframe = True
                 self.received_bytes += len(picture)
                 self.received_frames += 1
                 self._on_packet(now, now - self._asked_at, now)
@@ -164,6 +167,7 @@ class Receiver:
         if container.duration and not live and not part.is_a_piece:
             self.connector.declared_duration = container.duration / av.time_base
         reached, count = 0.0, 0
+        sounds = [each.index for each in container.streams.audio if each.codec_context][:1]
         ticks = [float(each.time_base or 0) for each in container.streams]
         # Opening, as of the next run of HLS segments, is waiting too.
         opened_in = time.monotonic() - self._asked_at
@@ -182,7 +186,9 @@ class Receiver:
                 if not live and packet.pts is not None:
                     end = (packet.pts + (packet.duration or 0)) * ticks[packet.stream_index]
                     reached = max(reached, end)
-                if size and packet.stream_index == index:
+                if self._ear and size and packet.stream_index in sounds:
+                    self._ear.hear_packet(packet)
+                elif size and packet.stream_index == index:
                     stamp = None if packet.dts is None else packet.dts * ticks[index]
                     self._on_packet(now, waited if count else waited + opened_in, stamp)
                     count, self._awaited = count + 1, None

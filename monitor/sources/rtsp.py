@@ -16,7 +16,7 @@ class Rtsp(Connector):
             "rtsp_transport": source.transport,
             # It never expires while control packets flow.
             "timeout": str(round(min(source.timeout, _LONGEST_SOCKET_WAIT) * 1e6)),
-            "allowed_media_types": "video",
+            "allowed_media_types": "video+audio" if source.with_sound else "video",
             # The session's description names the codec, so nothing needs to be read ahead.
             "probesize": "32",
             "fpsprobesize": "0",

@@ -23,6 +23,7 @@ class Source:
     ca_file: str | None = None
     verify_tls: bool = True
     program: int | None = None
+    with_sound: bool = False
     is_watched: bool = False
     """Whether it is to be followed for good, and not read once."""
 

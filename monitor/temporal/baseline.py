@@ -20,7 +20,7 @@ _FOLLOWING_SECONDS = 300.0
 # How far a baseline may move from its best in the bad direction: up for blur, down for these.
 _BLUR_SLACK = 1.2
 _FALLING_SLACK = dict.fromkeys(
-    ("detail", "contrast", "texture", "brightness"), 1.3
+    ("detail", "contrast", "texture", "brightness", "quality"), 1.3
 ) | dict.fromkeys(("grain", "noise", "burnt"), math.inf)
 # Night falls below the first of each pair, and ends above the second.
 _NIGHT_BRIGHTNESS = (0.2, 0.25)

@@ -128,6 +128,14 @@ class Sight:
             and all(levels[n] * _NEAR > normal.get(n, 0) for n in ("contrast", "brightness"))
         )
 
+    @property
+    def is_unsure(self) -> bool:
+        """Whether normal is still being learned, or the picture has just stood still."""
+        is_learning = not self.baseline.normal or (
+            self.is_fixed and not self.view.memory.gallery.is_ready
+        )
+        return not self.is_dark and (is_learning or 0 < self.time - self.stillness.since < 20)
+
     def add(self, time: float, clock: float, seen: Observation) -> None:
         self.time, self._clock, self.seen = time, clock, seen
         self.cuts.add(time, seen)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
-from prometheus_client.exposition import choose_encoder
 
 from monitor.config.settings import Settings
 from monitor.config.values import parse_duration
@@ -13,7 +12,8 @@ from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import Bgr, jpeg
-from monitor.export.prometheus import registry_for
+from monitor.decode.shelved import Shelved
+from monitor.export.prometheus import scrape
 from monitor.incidents import outbox
 from monitor.web.access import plain, shows_pictures
 from monitor.web.filters import chosen_workers
@@ -22,12 +22,11 @@ from monitor.web.names import find
 
 def api(daemon: Daemon) -> Blueprint:
     routes = Blueprint("api", __name__)
-    registry = registry_for(daemon)
 
     @routes.get("/metrics")
     def metrics() -> Response:
-        encode, content_type = choose_encoder(request.headers.get("Accept", ""))
-        return Response(encode(registry), content_type=content_type)
+        body, content_type = scrape(daemon, request.headers.get("Accept", ""))
+        return Response(body, content_type=content_type)
 
     @routes.get("/-/healthy")
     def healthy() -> Response:
@@ -69,14 +68,14 @@ def api(daemon: Daemon) -> Blueprint:
 
 
 def picture_response(
-    settings: Settings, frame: Frame | None, paint: Callable[[Bgr], Bgr] | None = None
+    settings: Settings, frame: Frame | Shelved | None, paint: Callable[[Bgr], Bgr] | None = None
 ) -> Response:
     if frame is None or not shows_pictures(settings):
         return jpeg_response(settings, None)
     widest = request.args.get("width", "")
     if widest and not (widest.isdecimal() and len(widest) < 6 and int(widest)):
         return plain("width must be a number of pixels, like 640", 400)
-    return jpeg_response(settings, jpeg(frame, int(widest or 0), paint))
+    return jpeg_response(settings, jpeg(frame.thaw(), int(widest or 0), paint))
 
 
 def jpeg_response(settings: Settings, picture: bytes | None) -> Response:

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from monitor.decode.frame import Frame
 from monitor.decode.jpeg import Bgr
-from monitor.measures.area import Area, Box
-from monitor.measures.bars import content_box
-from monitor.measures.blur import read
-from monitor.measures.picture import Picture
+from monitor.measures.area import Area
+from monitor.measures.observation import Heat
 from monitor.measures.shrink import Floats
 
 # The legend in templates/stream.html shows the same stops.
@@ -17,18 +14,18 @@ _OPACITY = (0, 0.33, 0.4)
 _STRIPE_PIXELS = 18
 
 
-def paint_heat(frame: Frame, area: Area, picture: Bgr) -> Bgr:
+def paint_heat(heat: Heat | None, area: Area, picture: Bgr) -> Bgr:
     """Tint the soft tiles. A bare wall is neither sharp nor soft, so it is left as it is."""
     import cv2
 
-    measured = Picture(frame.luma(), area=area)
-    reading, region = read(measured), _region(picture, area)
-    box, scale = content_box(measured), len(region) / max(len(measured.luma), 1)
-    region = region[Box(*(round(side * scale) for side in box)).slices]
-    if reading is None or not region.size:
+    region = _region(picture, area)
+    if heat is None or not region.size:
         return picture
-    sigma = np.nan_to_num(reading.sigma_map)
-    visible = np.clip(np.nan_to_num(reading.contrast_map) - 0.4, 0, 1)
+    height, width = region.shape[:2]
+    left, top = int(heat.bars[0] * width), int(heat.bars[1] * height)
+    region = region[top : height - top, left : width - left]
+    sigma = np.nan_to_num(heat.sigmas)
+    visible = np.clip(np.nan_to_num(heat.contrasts) - 0.4, 0, 1)
     tint = np.dstack([np.interp(sigma, _SIGMAS, channel) for channel in zip(*_BGR, strict=True)])
     opacity = np.interp(sigma, _SIGMAS, _OPACITY) * visible
     layer = cv2.resize(np.dstack([tint, opacity]).astype(np.float32), region.shape[1::-1])

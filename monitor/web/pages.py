@@ -10,22 +10,34 @@ from flask import Blueprint, Response, render_template
 
 from monitor.alerts.table import ALERTS
 from monitor.daemon.daemon import Daemon
-from monitor.daemon.history import STEP_SECONDS, STEPS
+from monitor.daemon.history import STEPS
 from monitor.daemon.status import Status
 from monitor.daemon.worker import Worker
+from monitor.decode.frame import Frame
 from monitor.export.chart import Chart, chart
 from monitor.incidents import outbox
 from monitor.incidents.health import Health, Record
+from monitor.measures.observation import heat_of
+from monitor.measures.picture import Picture
 from monitor.text import span
 from monitor.web.access import shows_pictures
 from monitor.web.api import jpeg_response, picture_response
+from monitor.web.filters import chosen_workers, labels_in
 from monitor.web.heat import paint_cover, paint_heat
 from monitor.web.names import find
 from monitor.web.wording import TONES, state_of
 
-_SPARKLINE_STEPS = 60
+_SPARKLINE_STEPS, _MOST_SPARKLINES = 60, 100
 _DAYS = 30
-_LEAST_TOP = {"blur": 2, "detail": 1, "brightness": 1, "burnt": 0.4, "tint": 0.4, "covered": 0.4}
+_LEAST_TOP = {
+    "blur": 2,
+    "detail": 1,
+    "brightness": 1,
+    "burnt": 0.4,
+    "tint": 0.4,
+    "covered": 0.4,
+    "quality": 100,
+}
 
 
 def pages(daemon: Daemon) -> Blueprint:
@@ -33,16 +45,21 @@ def pages(daemon: Daemon) -> Blueprint:
 
     @routes.get("/")
     def wall() -> str:
+        workers = chosen_workers(daemon)
+        seen = [(state_of(status := worker.status()), status, worker) for worker in workers]
+        seen.sort(key=lambda card: TONES.index(card[0].tone))
         cards = []
-        for worker in daemon.supervisor.workers.values():
-            status, name = worker.status(), worker.settings.plan.headline
-            steps = min(_steps_to_show(worker), _SPARKLINE_STEPS)
-            spark = _chart(worker, name, steps) if name else None
-            cards.append((state_of(status), status, name, spark))
-        cards.sort(key=lambda card: TONES.index(card[0].tone))
+        for index, (state, status, worker) in enumerate(seen):
+            name, steps = (
+                worker.settings.plan.headline,
+                min(_steps_to_show(worker), _SPARKLINE_STEPS),
+            )
+            spark = _chart(worker, name, steps) if name and index < _MOST_SPARKLINES else None
+            cards.append((state, status, name, spark))
         return render_template(
             "wall.html",
             cards=cards,
+            labels=labels_in(daemon.supervisor.workers.values()),
             counts=Counter(card[0].tone for card in cards),
             pictures=shows_pictures(daemon.settings),
             reload_failed=not daemon.reload_succeeded,
@@ -53,13 +70,15 @@ def pages(daemon: Daemon) -> Blueprint:
         worker = find(daemon.supervisor.workers, name)
         status, measures = worker.status(), worker.settings.plan.measures
         steps = _steps_to_show(worker)
+        worker.look_closely()
         return render_template(
             "stream.html",
             status=status,
             state=state_of(status),
             overlay=_overlay(status),
             charts=[(measure, _chart(worker, measure.name, steps)) for measure in measures],
-            ticks=[f"{span(steps * STEP_SECONDS / part)} ago" for part in (1, 2)] + ["now"],
+            ticks=[f"{span(steps * worker.history.step_seconds / part)} ago" for part in (1, 2)]
+            + ["now"],
             entries=worker.journal.entries[::-1],
             pictures=shows_pictures(daemon.settings),
             admin=daemon.settings.web.admin,
@@ -70,9 +89,11 @@ def pages(daemon: Daemon) -> Blueprint:
     @routes.get("/pictures/heat/<name:name>")
     def heat(name: str) -> Response:
         worker = find(daemon.supervisor.workers, name)
-        frame = worker.status().frame
-        paint = partial(paint_heat, frame, worker.settings.plan.area) if frame else None
-        return picture_response(daemon.settings, frame, paint)
+        status, area = worker.status(), worker.settings.plan.area
+        known = status.heat
+        if known is None and isinstance(status.frame, Frame):
+            known = heat_of(Picture(status.frame.luma(), area=area))
+        return picture_response(daemon.settings, status.frame, partial(paint_heat, known, area))
 
     @routes.get("/pictures/cover/<name:name>")
     def cover(name: str) -> Response:

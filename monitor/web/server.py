@@ -32,6 +32,9 @@ def serve(app: Flask, listener: socket.socket) -> None:
         app,
         sockets=[listener],
         threads=8,
+        # Or a large scrape would pass through a temporary file.
+        outbuf_overflow=1 << 27,
+        outbuf_high_watermark=1 << 27,
         ident="vqmon",
         # They are not believed, but they show that there is a proxy.
         clear_untrusted_proxy_headers=False,

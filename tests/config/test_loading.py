@@ -175,3 +175,53 @@ def test_values_as_people_type_them():
         "0.0.0.0:80",
         "[::1]:80",
     ]
+
+
+def saved(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "saved.yaml").write_bytes(text.encode(encoding))
+    return load_settings(tmp_path / "saved.yaml")
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ("name: Cam #1", "in quotes"),
+        ("password: #hunter2", "in quotes"),
+        ("password: \u201chunter2\u201d", "straight"),
+        ("password: $CAMERA_PASSWORD", "${NAME}"),
+        ("name: gate  # by the road", None),
+        ("password: 'a #b'", None),
+    ],
+)
+def test_what_is_valid_but_not_meant_gets_a_warning(tmp_path, line, cure):
+    other = "username: me" if line.startswith("name") else "name: a"
+    warnings = saved(tmp_path, f"streams:\n- url: a.mp4\n  {line}\n  {other}\n").warnings
+    assert [":3: " in w and cure in w and "hunter2" not in w for w in warnings] == [True] * bool(
+        cure
+    )
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+def test_as_windows_and_word_processors_save_it(tmp_path, encoding):
+    text = "streams:\r\n\xa0\xa0-\xa0name:\xa0Café\xa0Süd\xa0\r\n\xa0\xa0\xa0\xa0url: a.mp4\r\n"
+    assert saved(tmp_path, text, encoding).streams[0].name == "Café\xa0Süd"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("streams: [{name: a, url: '192.0.2.7:554/x'}]", "lacks its scheme"),
+        ("rtsp://a/1\nrtsp://a/2", "name: gate, url:"),
+        ("- rtsp://a/1", "name: gate, url:"),
+        ("streams: [rtsp://a/1]", "name: gate, url:"),
+        ("streams: [{name: a, url: 'srt://a:1'}]", "MediaMTX"),
+    ],
+)
+def test_a_slip_is_named_with_its_cure(tmp_path, text, message):
+    with pytest.raises(UsageError, match=message):
+        saved(tmp_path, text)
+
+
+def test_another_alphabets_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(UsageError, match="save it as UTF-8"):
+        saved(tmp_path, "streams: [{name: Ворота, url: a.mp4}]", "cp1251")

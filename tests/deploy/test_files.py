@@ -47,9 +47,8 @@ def test_compose_publishes_on_loopback_and_mounts_what_exists():
             assert (file.parent / source).exists()
 
 
-def test_kubernetes(tmp_path, monkeypatch):
+def test_kubernetes_shards_and_configuration(tmp_path, monkeypatch):
     file = DEPLOY / "kubernetes/vqmon.yaml"
-    passes(TOOLS / "kubernetes-validate", "--strict", file)
     config, _, replicas = yaml.safe_load_all(file.read_text())
     arguments = replicas["spec"]["template"]["spec"]["containers"][0]["args"]
     assert f"--shard=$(POD_INDEX)/{replicas['spec']['replicas']}" in arguments

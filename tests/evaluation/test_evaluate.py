@@ -47,10 +47,7 @@ def test_a_spreadsheets_table_reads_as_a_clean_one(read, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (
-            CLEAN + "\nin/a.png,n/a\nin/a.png,nan\n",
-            "row 5: score: 'n/a' is not a number.*\n.*row 6",
-        ),
+        (CLEAN + "\nin/a.png,1x\nin/a.png,2y\n", "row 5: score: '1x' is not a number.*\n.*row 6"),
         ("file,score\nin/a.png,10,5\n", "row 2: more cells than headings"),
         (CLEAN + 'in/a.png,"1,234"\n', "row 4: score: '1,234' could be a thousand times"),
         ("picture,grade\na,1\n", "no row has the headings `file` and `score`"),
@@ -60,6 +57,17 @@ def test_a_spreadsheets_table_reads_as_a_clean_one(read, text, encoding):
 def test_mistakes_are_named_with_their_rows(read, text, message):
     with pytest.raises(UsageError, match=message):
         read(text)
+
+
+def test_a_row_with_no_score_is_left_out_and_named(tmp_path):
+    rows = (
+        CLEAN.replace("scene\n", "scene\n(name),0-100,,\n")
+        + "in/a.png,n/a\nin/a.png,\nin/a.png,nan\n"
+    )
+    (tmp_path / "t.csv").write_text(rows)
+    remarks = []
+    assert [rating.row for rating in read_ratings(tmp_path / "t.csv", remarks.append)] == [3, 4]
+    assert [remark.split(": ")[1] for remark in remarks] == ["row 2", "row 5", "row 6", "row 7"]
 
 
 def agreement(values, scores, std=None, scenes=None):

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from monitor.config.load import load_settings
+from monitor.daemon.follower import Follower
 from monitor.daemon.state_file import Stored
-from monitor.daemon.worker import Worker
 from monitor.temporal.learned import Learned
 from tests.support.waiting import wait_for
 
@@ -45,7 +45,7 @@ def watch(tmp_path):
     def start_watching(url, **keys):
         config = tmp_path / "stream.yaml"
         config.write_text(json.dumps({"streams": [{"name": "camera", "url": str(url), **keys}]}))
-        workers.append(Worker(load_settings(config).streams[0], Stored(Learned())))
+        workers.append(Follower(load_settings(config).streams[0], Stored(Learned())))
         workers[-1].start()
         return Watched(workers[-1])
 

@@ -68,3 +68,10 @@ def test_a_publisher_that_keeps_dropping_is_one_unstable(tmp_path, start, watch,
         publisher.start()
     fired = [line.split("'")[1] for line in stream.log if "firing" in line]
     assert fired[fired.index("unstable") :] == ["unstable"]
+
+
+def test_sound_is_heard_every_way(tmp_path, start, watch, clips):
+    server = start(MediaMtx(tmp_path))
+    start(server.publish(clips["h264"], "a"))
+    for stream in [watch(server.url(way, "a"), alerts={"silent": True}) for way in server.ports]:
+        stream.wait(lambda s: s.up and -20 < (s.measures["sound_level"].score or -99) < -14)

@@ -11,7 +11,7 @@ from monitor.measures.picture import Picture
 from monitor.measures.table import select
 from tests.support import media
 
-OF_ONE_PICTURE = [measure for measure in select(["all"]) if not measure.needs_history]
+OF_ONE_PICTURE = [measure for measure in select(["all"]) if not measure.needs]
 pytestmark = [
     pytest.mark.parametrize("measure", OF_ONE_PICTURE, ids=lambda measure: measure.name),
     pytest.mark.filterwarnings("error::RuntimeWarning"),

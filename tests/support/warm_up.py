@@ -4,3 +4,4 @@ import monitor.pipeline
 from monitor.measures.table import select
 
 monitor.pipeline.Scorer(select(["all"]))
+monitor.pipeline.Gauges(select(["all"]))

@@ -1,19 +1,20 @@
 """Following an HLS playlist."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
 from functools import partial
 from http import HTTPStatus
 from itertools import groupby
-from operator import itemgetter
-from threading import Event
-from typing import TypeVar
+from operator import attrgetter
+from threading import Event, Thread
+from typing import NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from monitor.errors import InputError, Reason
-from monitor.sources.connector import Manner
+from monitor.sources.connector import Ear, Manner
 from monitor.sources.hls.playlist import Playlist, Resource, Segment, choose_variant, parse_playlist
 from monitor.sources.http_client import Http
 from monitor.sources.source import Source
@@ -27,6 +28,22 @@ _MAX_SEGMENT_BYTES = 128 << 20
 _MAX_BACKLOG_SEGMENTS = 4
 _STALE_CACHE_SEGMENTS = 2
 _SHORTEST_RELOAD = 0.25
+_SOUND_RETRY_SECONDS = 2.0
+
+
+class _Download(NamedTuple):
+    run: int
+    is_first: bool
+    header: bytes
+    media: bytes
+    seconds: float
+
+    @property
+    def data(self) -> bytes:
+        return self.header + self.media if self.is_first else self.media
+
+
+Downloads = Generator[_Download]
 
 
 class Follower:
@@ -36,7 +53,14 @@ class Follower:
     last segment again, and the stream would seem to be up.
     """
 
-    def __init__(self, source: Source, stop: Event, tell: Callable[[Manner], None]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        stop: Event,
+        tell: Callable[[Manner], None] = lambda _: None,
+        ear: Ear | None = None,
+    ) -> None:
+        self._ear = ear
         self._patience = source.timeout
         self._is_live = False
         self._tell = tell
@@ -47,22 +71,68 @@ class Follower:
     def runs(self, http: Http, body: bytes, url: str) -> Iterator[Iterator[bytes]]:
         """Yield the bytes of each run of segments that a single demuxer can read."""
         playlist = parse_playlist(body, url)
-        load = partial(self._load, http, url, None)
+        load, sound = partial(self._load, http, url, None), None
         if playlist.variants:
             variant = choose_variant(playlist.variants, self._source.rendition)
             load = partial(self._load, http, variant.url, url)
             playlist = load()
+            sound = Resource(variant.sound_url, url) if variant.sound_url else None
         is_over = playlist.ended and (
             self._is_live or (playlist.was_live and self._source.is_watched)
         )
         self._is_live |= not playlist.ended
         if is_over:
             raise InputError("the playlist has ended: the broadcast is over", Reason.ENDED)
-        for _, run in groupby(self._download(http, load, playlist), key=itemgetter(0)):
-            yield (data for _, data in run)
+        downloads = self._download(http, load, playlist)
+        if sound and self._ear:
+            with_sound = self._beside_live_sound if self._is_live else self._with_recorded_sound
+            downloads = with_sound(downloads, http, sound, self._ear)
+        with closing(downloads):
+            for _, run in groupby(downloads, key=attrgetter("run")):
+                yield (download.data for download in run)
 
-    def _download(self, http: Http, load: Load, playlist: Playlist) -> Iterator[tuple[int, bytes]]:
-        run = 0
+    def _with_recorded_sound(
+        self, downloads: Downloads, http: Http, sound: Resource, ear: Ear
+    ) -> Downloads:
+        sounds, lead = Follower(self._source, self._stop)._sound(http, sound), 0.0
+        for download in downloads:
+            lead -= download.seconds
+            while lead < 0 and (heard := next(sounds, None)):
+                ear.hear_segment(*heard)
+                lead += heard[1]
+            yield download
+
+    def _beside_live_sound(
+        self, downloads: Downloads, http: Http, sound: Resource, ear: Ear
+    ) -> Downloads:
+        """It has a thread of its own, so that sound that hangs does not hold up the picture."""
+        over = Event()
+
+        def listen() -> None:
+            follower = Follower(self._source, over)
+            with closing(http.twin()) as own:
+                while not over.is_set():
+                    for heard in follower._sound(own, sound):
+                        ear.hear_segment(*heard)
+                    over.wait(_SOUND_RETRY_SECONDS)
+
+        Thread(target=listen, name="sound", daemon=True).start()
+        try:
+            yield from downloads
+        finally:
+            over.set()
+
+    def _sound(self, http: Http, sound: Resource) -> Iterator[tuple[bytes, float]]:
+        """Yield each segment, readable alone, and its length. A failure only ends them."""
+        load = partial(self._load, http, sound.url, sound.named_by)
+        with suppress(InputError):
+            playlist = load()
+            self._is_live |= not playlist.ended
+            for download in self._download(http, load, playlist):
+                yield download.header + download.media, download.seconds
+
+    def _download(self, http: Http, load: Load, playlist: Playlist) -> Downloads:
+        run, header = 0, b""
         previous: Segment | None = None
         key: tuple[Resource, bytes] | None = None
         mishaps = _Mishaps(tolerated=self._is_live)
@@ -76,14 +146,14 @@ class Follower:
                 if key is None or key[0] != segment.key:
                     key = segment.key, self._fetch(http, segment.key)
                 data = _decrypt(data, key[1], segment.iv)
-            if not _continues(previous, segment):
+            is_first = not _continues(previous, segment)
+            if is_first:
                 run += 1
                 header = self._fetch(http, segment.header) if segment.header else b""
                 if key and header and header[4:8] != b"ftyp" and len(header) % 16 == 0:
                     header = _decrypt(header, key[1], segment.iv)
-                data = header + data
             previous = segment
-            yield run, data
+            yield _Download(run, is_first, header, data, segment.duration)
 
     def _follow(self, load: Load, playlist: Playlist) -> Iterator[Segment]:
         grew_at = loaded_at = time.monotonic()

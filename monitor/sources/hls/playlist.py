@@ -48,6 +48,8 @@ class Variant:
     height: int
     bandwidth: int
     has_video: bool
+    sound_url: str | None
+    """The playlist of its sound, if that is a rendition of its own."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def parse_playlist(body: bytes, url: str) -> Playlist:
         newest = text if "#EXT-X-ENDLIST" in text else _tail(text)
         parsed = m3u8.loads(_UNUSED_TAG.sub("", newest))
         segments = _segments(parsed, url)
-        variants = [_variant(variant, url) for variant in parsed.playlists]
+        variants = [_variant(variant, url, text) for variant in parsed.playlists]
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, m3u8.ParseError):
         raise InputError("the HLS playlist is malformed") from None
     durations = [segment.duration for segment in segments]
@@ -112,7 +114,7 @@ def choose_variant(variants: list[Variant], rendition: Rendition) -> Variant:
     return best_first[0 if rendition == "highest" else -1]
 
 
-def _variant(variant: m3u8.Playlist, url: str) -> Variant:
+def _variant(variant: m3u8.Playlist, url: str, text: str) -> Variant:
     info = variant.stream_info
     codecs = (info.codecs or "").lower().split(",")
     return Variant(
@@ -120,7 +122,16 @@ def _variant(variant: m3u8.Playlist, url: str) -> Variant:
         height=info.resolution[1] if info.resolution else 0,
         bandwidth=info.bandwidth or 0,
         has_video=not all(codec.strip().startswith(_AUDIO_CODECS) for codec in codecs),
+        sound_url=_sound_url(info.audio, url, text) if info.audio else None,
     )
+
+
+def _sound_url(group: str, url: str, text: str) -> str | None:
+    tags = re.findall(r"^#EXT-X-MEDIA:(.*)", text, re.MULTILINE)
+    media = (dict(re.findall(r'([A-Z-]+)="?((?<=")[^"]*|[^,\s]*)', tag)) for tag in tags)
+    ours = [m for m in media if (m.get("TYPE"), m.get("GROUP-ID")) == ("AUDIO", group)]
+    chosen = max(ours, key=lambda each: each.get("DEFAULT") == "YES", default={})
+    return urljoin(url, chosen["URI"]) if chosen.get("URI") else None
 
 
 def _segments(parsed: m3u8.M3U8, url: str) -> list[Segment]:

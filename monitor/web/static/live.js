@@ -62,7 +62,9 @@ async function refresh() {
       stale.hidden = false;
     }
   }
-  setTimeout(refresh, REFRESH_MILLISECONDS);
+  // A wall of a thousand is costly to make, so it is asked for less often.
+  const cards = document.querySelectorAll(".card").length;
+  setTimeout(refresh, Math.max(REFRESH_MILLISECONDS, 10 * cards));
 }
 
 document.addEventListener("click", async ({ target }) => {

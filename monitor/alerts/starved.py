@@ -1,0 +1,43 @@
+"""The encoder has too few bits."""
+
+from typing import TYPE_CHECKING
+
+from monitor.alerts.alarm import Alarm
+from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
+from monitor.alerts.rule import Rule
+
+if TYPE_CHECKING:
+    from monitor.temporal.sight import Sight
+
+# Under this, the encoder is not short of bits, whatever else spoils the picture.
+_COARSE_QUANTISER = 36
+
+
+def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
+    rule, quality, quantiser = alarm.rule, sight.levels.get("quality"), sight.seen.quantiser
+    assert rule.ratio is not None
+    assert rule.below is not None
+    limit = max(rule.below, rule.ratio * sight.baseline.normal.get("quality", 0))
+    if quality is None or sight.is_dark or not others.is_on("starved"):
+        return Finding(False, quality, limit)
+    is_usual_limit = (rule.ratio, rule.below) == (ALERT.defaults.ratio, ALERT.defaults.below)
+    is_coarse = quantiser is None or quantiser > _COARSE_QUANTISER or not is_usual_limit
+    return Finding(is_coarse and quality < limit * alarm.slack, quality, limit)
+
+
+ALERT: "Alert[Sight]" = Alert(
+    Rule("starved", hold=8, ratio=0.7, below=35),
+    subject="picture",
+    test=_test,
+    keys=(Key("ratio"), Key("below", lambda value: 0 <= value <= 100, "is from 0 to 100")),
+    needs=("quality",),
+    compares="quality",
+    hides=("blurry", "frozen", "obscured", "moved"),
+    hidden_by=("black", "overexposed"),
+    fires_when="`quality` is under a share of its baseline, or under an absolute floor",
+    words=Words(
+        "is starved of bits",
+        "The encoder has too few bits, so the picture is blocky and smeared.",
+        "Raise the bit rate, or lower the picture's size or frame rate.",
+    ),
+)

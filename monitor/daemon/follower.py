@@ -1,0 +1,135 @@
+"""A stream that is held open, on a thread of its own."""
+
+import math
+import time
+from contextlib import closing
+from dataclasses import replace
+from threading import Thread
+
+from monitor.daemon.pace import Load, Pace
+from monitor.daemon.resources import spare_cpu
+from monitor.daemon.worker import Worker
+from monitor.decode.frame import Frame
+from monitor.decode.modes import Decoding
+from monitor.decode.reader import Reader
+from monitor.decode.turns import turns
+from monitor.measures.table import any_needs
+from monitor.pipeline import Gauges
+from monitor.sources import failures
+from monitor.sources.source import Source
+from monitor.temporal.attention import Attention
+
+_SOURCE_PAUSED_SECONDS = 0.9
+_PAGE_SECONDS = 8.0
+
+
+class Follower(Worker):
+    """Connects, scores, and reconnects until stopped."""
+
+    def start(self, phase: float = 0.0) -> None:
+        self._gauges = Gauges(self.settings.plan.measures, is_thrifty=True)
+        self._attention = Attention()
+        self._load = Load.NORMAL
+        self._waited_seconds = self._longest_wait = self._outage = 0.0
+        if self.settings.plan.decoding == "auto":
+            self._reader.is_wanted = self._is_wanted
+        self.journal.note(self.status)
+        self.thread = Thread(target=self._run, name="stream", daemon=True)
+        self.thread.start()
+
+    def join(self, seconds: float) -> bool:
+        self._receiver.interrupt_if_overdue()
+        self.thread.join(seconds)
+        return not self.thread.is_alive()
+
+    def look_closely(self) -> None:
+        self._watched_until = time.monotonic() + _PAGE_SECONDS
+
+    def _reader_of(self, source: Source) -> Reader:
+        measures = self.settings.plan.measures
+        self._watched_until = -math.inf
+        return Reader(
+            replace(source, with_sound=any_needs(measures, "sound")),
+            with_coding=any_needs(measures, "coding"),
+            stop=self._stop,
+            on_packet=self._hear,
+        )
+
+    def _hear(self, now: float, waited: float, stamp: float | None) -> None:
+        self._life.packet(now)
+        manner = self._receiver.manner
+        if manner.is_live:
+            self._playback.add(now, waited, stamp, manner.burst)
+        self._waited_seconds += waited
+        self._longest_wait = max(self._longest_wait, waited)
+
+    def _is_wanted(self, size: int, is_keyframe: bool, stamp: float | None) -> bool:
+        has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0
+        if is_keyframe:
+            self._reader.decoding = self._decoding()
+        return self._attention.wants(size, is_keyframe, stamp, has_room)
+
+    def _decoding(self) -> Decoding:
+        planned = self.settings.plan.decoding
+        if planned != "auto":
+            return "keyframes" if self._load == Load.KEYFRAMES else planned
+        is_close = self._attention.needs_all_frames or time.monotonic() < self._watched_until
+        has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
+        return "all" if has_room else "auto"
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            self._stop.wait(self._attempt(self._connect) or 0)
+
+    def _connect(self) -> None:
+        """Read until stopped. A recording starts again when it ends."""
+        self._life.connect(time.monotonic())
+        pace, self._load = Pace(), Load.NORMAL
+        self._reader.decoding = self._decoding()
+        cpu_before = time.thread_time() - self._processing_seconds
+        while not self._stop.is_set():
+            with closing(self._reader.frames()) as frames:
+                for frame in frames:
+                    self._keep_pace(pace, frame)
+                    if self._take(frame):
+                        self._processing_seconds = time.thread_time() - cpu_before
+                    self._frame_timestamp = time.time()
+            if self._receiver.manner.is_live:
+                raise failures.ended()
+
+    def _take(self, frame: Frame) -> bool:
+        """Score the frame if it is due, and tell whether it was."""
+        gauged = self._gauges.add(frame)
+        if not self._is_to_be_scored(frame):
+            return False
+        if not self._life.has_picture and self._frame_timestamp is not None:
+            # The time that the stream was away passes for its windows too.
+            self._outage += max(time.time() - self._frame_timestamp, 0)
+        with turns:
+            report = self._score(gauged, frame, self._outage)
+        self._attention.note(is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing))
+        return True
+
+    def _keep_pace(self, pace: Pace, frame: Frame) -> None:
+        if not self._receiver.manner.is_live:
+            early = pace.until_due(time.monotonic(), frame.time)
+            self._life.rest(time.monotonic() + early)
+            self._stop.wait(early)
+        elif self._longest_wait > _SOURCE_PAUSED_SECONDS:
+            pace.excuse()
+        self._longest_wait = 0.0
+        self._load = pace.update(time.monotonic(), frame.time, self._waited_seconds)
+        self._lag, self._reader.decoding = pace.lag, self._decoding()
+        self.journal.note_load(self._load)
+
+    def _is_to_be_scored(self, frame: Frame) -> bool:
+        """Choose, and count the frames that are due but shed."""
+        sampler, planned = self._watcher.sampler, self.settings.plan.decoding
+        due = sampler.is_due(frame.time)
+        if self._load == Load.KEYFRAMES and planned in ("all", "reference"):
+            self._skipped += sampler.missed
+        is_soon = self._frame is not None and frame.time < self._frame.time + 1
+        if due and is_soon and self._load == Load.THIN_OUT:
+            self._skipped += 1
+            return False
+        return due or not self._life.has_picture

@@ -1,0 +1,197 @@
+"""`quality`: an estimate of VMAF from the stream alone, by the networks of `training/quality.py`.
+
+The bits and quantisers say how much the encoder threw away, and the pixels how much there was.
+"""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from monitor.measures import patches
+from monitor.measures.coded_frame import Frame, Packet
+from monitor.measures.coefficients import load
+from monitor.measures.patches import SIDE, measure_patches
+from monitor.measures.shrink import Floats
+
+WINDOW_SECONDS = 2.0
+
+# No usual frame rate or pattern of B-frames falls in step with this.
+_LOOK_SECONDS = 0.27
+_LEAST_SECONDS = 0.95
+_PATCHES, _MACROBLOCK = 96, 16
+_PARTS = "least most mean spread first first_biases second second_biases last last_biases".split()
+_FAMILIES = (("h264",), ("hevc",), ("vp9", "av1", "vvc", "vp8"), ("mjpeg",))
+
+
+class Estimate(NamedTuple):
+    value: float
+    quantiser: float | None
+
+
+class Evidence(NamedTuple):
+    model: str
+    features: Floats
+    quantiser: float | None
+
+
+class _Look(NamedTuple):
+    time: float
+    packets: list[Packet]
+    pixels: Floats
+    motion: Floats | None
+    quantisers: Floats | None
+
+
+class QualityGauge:
+    """Takes each decoded frame in turn, and looks closely at a few a second."""
+
+    def __init__(self, look_seconds: float = _LOOK_SECONDS) -> None:
+        self.evidence: Evidence | None = None
+        self._look_seconds = look_seconds
+        self._looks: deque[_Look] = deque()
+        self._packets: list[Packet] = []
+        self._previous: Frame | None = None
+        self._began_at = self._next_look = 0.0
+        self._keyframe_bytes = 0
+        self._format: tuple[str, int, int] | None = None
+        self._estimate: Estimate | None = None
+
+    def add(self, frame: Frame) -> Estimate | None:
+        """Return the newest estimate. There is none for a still, nor in the first second."""
+        if self.take(frame) and self.evidence:
+            value = predict(_model(self.evidence.model), self.evidence.features)
+            self._estimate = Estimate(value, self.evidence.quantiser)
+        return self._estimate
+
+    def take(self, frame: Frame) -> bool:
+        """Tell whether there is new evidence."""
+        previous, self._previous = self._previous, frame
+        self._packets += frame.packets
+        if frame.time < self._next_look or not self._packets:
+            return False
+        if (frame.codec, frame.width, frame.height) != self._format:
+            self._format, self._began_at = (frame.codec, frame.width, frame.height), frame.time
+            self._looks.clear()
+            self.evidence = self._estimate = None
+        packets, self._packets = self._packets, []
+        if min(frame.width, frame.height) < SIDE:
+            return False
+        self._next_look = frame.time + self._look_seconds
+        is_adjacent = previous and previous.number + 1 == frame.number
+        self._looks.append(_look(frame, previous if is_adjacent else None, packets))
+        self._keyframe_bytes = next(
+            (p.size for p in packets[::-1] if p.is_keyframe), self._keyframe_bytes
+        )
+        while frame.time - self._looks[0].time > max(WINDOW_SECONDS, 3.5 * self._look_seconds):
+            self._looks.popleft()
+        if frame.time - self._began_at >= _LEAST_SECONDS:
+            self.evidence = self._gather(frame)
+        return self.evidence is not None
+
+    def _gather(self, frame: Frame) -> Evidence:
+        looks, area = self._looks, frame.width * frame.height
+        packets = list(chain.from_iterable(look.packets for look in looks))
+        others = sorted(packet.size for packet in packets if not packet.is_keyframe)
+        sizes = others or [self._keyframe_bytes]
+        per_frame = (
+            sum(packet.size for packet in packets) / len(packets),
+            sum(sizes) / len(sizes),
+            sizes[len(sizes) // 4],
+            sizes[len(sizes) * 9 // 10],
+            self._keyframe_bytes,
+        )
+        features = [
+            np.array([math.log(8 * size / area + 0.002) for size in per_frame], np.float32),
+            np.array([frame.codec in family for family in _FAMILIES], np.float32),
+            _mean([look.pixels for look in looks]),
+        ]
+        motions = [look.motion for look in looks if look.motion is not None]
+        steps = [look.quantisers for look in looks if look.quantisers is not None]
+        features += [_mean(values) for values in (motions, steps) if values]
+        model = (
+            f"{'frames' if motions else 'keyframes'}_{'with' if steps else 'without'}_quantisers"
+        )
+        return Evidence(model, np.concatenate(features), float(features[-1][0]) if steps else None)
+
+
+@cache
+def _model(name: str) -> dict[str, Floats]:
+    return {part: load("quality")[f"{name}.{part}"] for part in _PARTS}
+
+
+def predict(known: Mapping[str, Floats], features: Floats) -> float:
+    """Average a few small networks. What lies outside their training is held to its edge."""
+    inputs = (np.clip(features, known["least"], known["most"]) - known["mean"]) / known["spread"]
+    first = np.maximum(inputs @ known["first"] + known["first_biases"], 0)
+    second = np.maximum((first[:, None] @ known["second"])[:, 0] + known["second_biases"], 0)
+    outputs = (second * known["last"]).sum(axis=1) + known["last_biases"]
+    return min(max(100 * float(outputs.mean()), 0.0), 100.0)
+
+
+def _mean(rows: list[Floats]) -> Floats:
+    return np.asarray(sum(rows[1:], rows[0]) / len(rows), np.float32)
+
+
+def _look(frame: Frame, previous: Frame | None, packets: list[Packet]) -> _Look:
+    luma = frame.luma()
+    before = previous.luma() if previous else luma
+    before = before if before.shape == luma.shape else luma
+    corners = _corners(*luma.shape, frame.number % 7)
+    figures = measure_patches(luma, before, corners)
+    powers = figures[:, : patches.FINEST + 1]
+    logs = np.log1p(powers)
+    # VMAF is a ratio of sums over the picture, so busy patches count for more.
+    weights = logs[:, 1] + np.float32(0.05)
+    weights /= weights.sum()
+    means, weighted = figures.mean(axis=0), weights @ figures
+    grid = slice(patches.ON_GRID, patches.OFF_GRID + 1)
+    pixels = [
+        logs.mean(axis=0),
+        weights @ logs,
+        np.log1p(means[: patches.FINEST + 1]),
+        np.log(np.array([means[grid], weighted[grid]]).ravel() + np.float32(0.05)),
+        [means[patches.FLAT], weighted[patches.FLAT], means[patches.LIGHT] / 255],
+    ]
+    changes = slice(patches.CHANGE, patches.COARSE_CHANGE + 1)
+    motion: list[ArrayLike] = [
+        np.log1p([*means[changes], *weighted[changes]]),
+        [means[patches.UNCHANGED], weighted[patches.UNCHANGED], frame.is_b_frame],
+    ]
+    return _Look(
+        frame.time,
+        packets,
+        np.concatenate(pixels, dtype=np.float32),
+        None if before is luma else np.concatenate(motion, dtype=np.float32),
+        _quantiser_figures(frame, corners, powers, weights),
+    )
+
+
+def _quantiser_figures(
+    frame: Frame, corners: NDArray[np.int64], powers: Floats, weights: Floats
+) -> Floats | None:
+    if (blocks := frame.quantisers()) is None:
+        return None
+    across = -(-frame.width // _MACROBLOCK)
+    places = corners[:, 0] // _MACROBLOCK * across + corners[:, 1] // _MACROBLOCK
+    local = blocks[np.minimum(places, len(blocks) - 1)]
+    # The share of each scale's power that would outlast the patch's own quantiser.
+    noise = (np.exp2((local - 4) / 3) / 12)[:, None] / np.array([1, 4, 16, 64], np.float32)
+    kept = powers[:, patches.SCALES] / (powers[:, patches.SCALES] + noise)
+    levels = [local.mean(), weights @ local, local.std(), local.min()]
+    return np.concatenate([levels, kept.mean(axis=0), weights @ kept], dtype=np.float32)
+
+
+@lru_cache(maxsize=64)
+def _corners(height: int, width: int, turn: int) -> NDArray[np.int64]:
+    """Spread patches evenly on the macroblocks' grid, and otherwise at each turn."""
+    count = min(_PATCHES, max(height * width // (4 * SIDE**2), 16))
+    steps = np.arange(count) + turn / 7
+    shares = np.stack([steps / count, (np.arange(count) + turn * count) * 0.618034 % 1], axis=1)
+    room = (np.array([height, width]) - SIDE) // _MACROBLOCK + 1
+    return np.asarray(shares * room, np.int64) * _MACROBLOCK

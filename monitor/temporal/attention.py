@@ -1,0 +1,58 @@
+"""Which keyframes `decode: auto` looks at: few while a stream is calm, and all in doubt."""
+
+import math
+
+_GLANCE_SECONDS = 5.5
+_DOUBT_SECONDS = 8.0
+# A fault that has been told needs no more than a glance, until the packets change again.
+_TOLD_SECONDS = 30.0
+_RARE_KEYFRAME_SECONDS = 4.5
+# Blur, a cover or darkness change a keyframe's size, and a freeze that of the frames between.
+_KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.25, 3.0
+
+
+class Attention:
+    def __init__(self) -> None:
+        self._time = 0.0
+        self._stamp: float | None = None
+        self._looked_at = self._keyframe_at = -math.inf
+        self._doubt_until = _DOUBT_SECONDS
+        self._told_at = math.inf
+        self._keyframe_interval = 0.0
+        self._bytes = self._packets = 0
+        self._sizes_then: tuple[float, float] | None = None
+
+    @property
+    def needs_all_frames(self) -> bool:
+        """Whether there is doubt, and keyframes are too rare to settle it."""
+        is_rare = self._keyframe_interval > _RARE_KEYFRAME_SECONDS
+        return is_rare and self._time < self._doubt_until
+
+    def wants(self, size: int, is_keyframe: bool, stamp: float | None, has_room: bool) -> bool:
+        """Take each packet. Without room to spare, doubt must wait for the next glance."""
+        step = 0.04 if stamp is None or self._stamp is None else stamp - self._stamp
+        self._time, self._stamp = self._time + min(max(step, 0), _GLANCE_SECONDS), stamp
+        if not is_keyframe:
+            self._bytes, self._packets = self._bytes + size, self._packets + 1
+            return False
+        sizes = size + 1, self._bytes / max(self._packets, 1) + 1
+        self._bytes = self._packets = 0
+        if math.isfinite(self._keyframe_at):
+            self._keyframe_interval = self._time - self._keyframe_at
+        self._keyframe_at = self._time
+        in_doubt = self._time < self._doubt_until or self._has_changed(sizes)
+        if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
+            return False
+        self._looked_at, self._sizes_then = self._time, sizes
+        return True
+
+    def note(self, *, is_in_doubt: bool, is_firing: bool) -> None:
+        """Take what the last look showed."""
+        self._told_at = min(self._told_at, self._time) if is_firing else math.inf
+        if is_in_doubt or (is_firing and self._time - self._told_at < _TOLD_SECONDS):
+            self._doubt_until = self._time + _DOUBT_SECONDS
+
+    def _has_changed(self, sizes: tuple[float, float]) -> bool:
+        limits = _KEYFRAME_CHANGE, _OTHERS_CHANGE
+        pairs = zip(sizes, self._sizes_then or sizes, limits, strict=True)
+        return any(max(now / then, then / now) > limit for now, then, limit in pairs)

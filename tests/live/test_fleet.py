@@ -1,0 +1,126 @@
+"""Patrols, and `decode: auto`."""
+
+import signal
+from collections import Counter
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from monitor.daemon.resources import spare_cpu
+from monitor.temporal.attention import Attention
+from tests.support import media
+from tests.support.browser import chromium_page, pictures_load
+from tests.support.command import Daemon
+from tests.support.origin import Channel, Origin
+from tests.support.relay import Relay
+from tests.support.rtsp import RtspServer, camera
+from tests.support.waiting import wait_for
+
+
+def cameras():
+    shots = {sigma: [media.jpeg(p) for p in media.pan(7, sigma)] for sigma in (0, 4)}
+    visits = Counter()
+
+    def answer(request):
+        if "hung" in request.name:
+            return request.closed.wait() and 500
+        visits[request.name] += "same" not in request.name
+        return shots[4 * ("soft" in request.name)][visits[request.name] % 7]
+
+    return answer
+
+
+def test_a_patrol_finds_the_bad_ones_among_cameras_that_hang(tmp_path, start):
+    origin = start(Origin({"/": cameras()}))
+    names = ["soft", "same", *(f"{kind} {n}" for kind in ("fine", "hung") for n in range(20))]
+    streams = [
+        {"name": name, "url": origin.url(f"/{name.replace(' ', '')}"), "labels": {"kind": name[:4]}}
+        for name in names
+    ]
+    daemon = start(
+        Daemon(tmp_path, {"defaults": {"every": "3s", "timeout": 8}, "streams": streams})
+    )
+
+    def firing(scrape):
+        samples = (s for s in scrape.samples if s.name == "vqmon_alert_firing" and s.value)
+        return {(s.labels["stream"][:4], s.labels["alert"]) for s in samples}
+
+    expected = {("soft", "blurry"), ("same", "frozen"), ("hung", "down")}
+    scrape = daemon.wait(lambda scrape: firing(scrape) >= expected, 60)
+    assert firing(scrape) == expected
+    visits = [origin.requested.count(f"/fine{n}") for n in range(20)]
+    assert max(visits) - min(visits) <= 1
+    assert scrape.value("vqmon_change_score", stream="fine 1") > 0
+    assert scrape.value("vqmon_stream_labels_info", stream="soft", kind="soft") == 1
+    (incident,) = wait_for(lambda: daemon.get("/api/v1/incidents?label=kind:soft").json())
+    for path in (f"/api/v1/incidents/{incident['id']}/during.jpg", "/pictures/heat/soft"):
+        assert daemon.get(path).content.startswith(b"\xff\xd8")
+    assert daemon.get("/?label=kind:fine").text.count('class="card') == 20
+
+
+def test_a_thousand_need_no_thread_each_and_the_wall_loads_what_is_in_view(tmp_path, start):
+    tiny = media.jpeg(media.picture(width=32, height=32))
+    origin = start(Origin({"/": tiny}))
+    streams = [{"name": str(n), "url": origin.url(f"/{n}")} for n in range(1000)]
+    daemon = start(Daemon(tmp_path, {"defaults": {"every": "25s"}, "streams": streams}))
+    wait_for(lambda: len(origin.requested) > 300, 90)
+    assert psutil.Process(daemon.process.pid).num_threads() < 300
+    page = start(chromium_page())
+    page.goto(daemon.url)
+    expect(page.locator(".card")).to_have_count(1000)
+    page.locator(".card").last.scroll_into_view_if_needed()
+    wait_for(lambda: pictures_load(page, ".card:last-child img"))
+    assert sum("snapshot" in url for url in page.requested) < 150
+
+
+def test_a_stream_is_opened_for_one_picture_and_closed(tmp_path, start):
+    server, channel = start(RtspServer({"a": camera()})), start(Origin({"/": Channel()}))
+    relay = start(Relay(server.port))
+    urls = {"rtsp": server.url("a", relay.port), "hls": channel.url("/live.m3u8")}
+    settings = {
+        "defaults": {"every": 2},
+        "streams": [{"name": n, "url": u} for n, u in urls.items()],
+    }
+    daemon = start(Daemon(tmp_path, settings))
+    scrape = daemon.wait(lambda s: min(s.values("vqmon_frames_scored_total")) >= 3)
+    assert scrape.values("vqmon_frames_decoded_total") == pytest.approx(
+        scrape.values("vqmon_frames_scored_total"), abs=1
+    )
+    assert (relay.connections >= 3, daemon.log.count("up, h264"), "down" in daemon.log) == (
+        True,
+        2,
+        False,
+    )
+    daemon.process.send_signal(signal.SIGTERM)
+    assert daemon.process.wait(20) == 0
+
+
+def looks(sizes, has_room=True):
+    """Return the seconds at which it looks, with a keyframe of each size every two."""
+    attention = Attention()
+    return [
+        number // 5
+        for number in range(10 * len(sizes))
+        if attention.wants(
+            100 if number % 10 else sizes[number // 10], number % 10 == 0, number / 5, has_room
+        )
+    ]
+
+
+def test_attention_glances_until_the_packets_change_and_keeps_to_the_budget():
+    sizes = [9000] * 11 + [4000] * 4
+    assert looks(sizes) == [0, 2, 4, 6, 12, 18, 22, 28]
+    assert looks(sizes, has_room=False) == [0, 6, 12, 18, 24]
+
+
+def test_auto_calms_down_and_looks_closely_for_a_page_and_a_fault(start, watch, monkeypatch):
+    monkeypatch.setattr(spare_cpu, "share", lambda: 1)
+    channel = Channel()
+    stream = watch(start(Origin({"/": channel})).url("/live.m3u8"), decode="auto")
+    before = stream.wait(lambda status: status.baselines and status.frame.time > 22, 60)
+    after = stream.wait_for_frames(1)
+    assert after.frame.time - before.frame.time > 4
+    channel.sigma = 4
+    stream.wait(lambda status: [a.name for a in status.alerts if a.firing] == ["blurry"])
+    stream.wait(lambda status: stream.worker.look_closely() or not status.frame.is_keyframe)

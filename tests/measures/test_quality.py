@@ -1,0 +1,77 @@
+import csv
+import io
+
+import pytest
+
+import monitor
+from monitor.batch.job import Job, Request
+from monitor.config.load import load_plan
+from monitor.measures.table import select
+from monitor.synthetic import faults
+from tests.support import media, needs
+from tests.support.command import vqmon
+from training.ladders import Footage, labelled, read_frames
+
+QUIET = {"x265-params": "log-level=none"}
+
+
+def quality(path, **options):
+    return monitor.score(path, ["quality"], **options).measures["quality"].mean
+
+
+@pytest.mark.parametrize("encoder", ["libx264", "libx265"])
+def test_it_follows_vmaf_down_a_ladder(tmp_path, encoder):
+    footage = Footage("", 25, read_frames(needs.data("defocus", "cockatoo.mp4"), 55, 480))
+    estimates = []
+    for crf in ("22", "35", "46"):
+        path, options = tmp_path / f"{crf}.mkv", {"crf": crf, "preset": "veryfast", "g": "25"}
+        vmaf = labelled(path, footage, encoder, options | QUIET)["vmaf"]
+        estimates.append([quality(path), quality(path, keyframes=True)])
+        assert estimates[-1][0] == pytest.approx(sum(vmaf) / len(vmaf), abs=15)
+    for by_one_mode in zip(*estimates, strict=True):
+        assert list(by_one_mode) == sorted(by_one_mode, reverse=True)
+
+
+def test_two_seconds_have_a_value_and_a_still_has_none(tmp_path):
+    (tmp_path / "a.jpg").write_bytes(media.jpeg(media.picture()))
+    assert quality(tmp_path / "a.jpg") is monitor.measure(media.picture(), "quality") is None
+    assert 50 < quality(media.clip(tmp_path / "a.mp4", seconds=2)) <= 100
+
+
+def test_it_does_not_depend_on_the_threads(tmp_path):
+    clip, request = (
+        media.clip(tmp_path / "a.mp4", 4, options={"bf": "3"}),
+        Request(select(["quality"])),
+    )
+    assert Job(str(clip), request, 1).run() == Job(str(clip), request, 4).run()
+
+
+def test_its_columns_come_after_the_released_ones(sharp_clip):
+    run = vqmon("score", sharp_clip, "--alerts", "--format", "csv")
+    assert next(csv.reader(io.StringIO(run.stdout)))[-8:-5] == [
+        "markov_h264_max",
+        "events",
+        "quality_count",
+    ]
+
+
+@pytest.mark.parametrize("codec", ["libx264", "libx265"])
+@pytest.mark.parametrize(
+    ("crf", "change", "alerts"),
+    [
+        ("48", lambda scene: scene, ["starved"]),
+        ("24", lambda scene: scene, []),
+        ("22", lambda scene: faults.gaussian_blur(scene, 4), ["blurry"]),
+    ],
+)
+def test_starved(tmp_path, codec, crf, change, alerts):
+    before, after = media.pan(100), map(change, media.pan(100, first=100))
+    parts = (
+        media.encoded(
+            part, "mpegts", codec=codec, fps=5, first_frame=first, options={"crf": level} | QUIET
+        )
+        for part, first, level in ((before, 0, "22"), (after, 100, crf))
+    )
+    (tmp_path / "a.ts").write_bytes(b"".join(parts))
+    events = Job(str(tmp_path / "a.ts"), Request((), replay=load_plan(None))).run().events
+    assert [event.alert for event in events] == alerts
