@@ -21,7 +21,7 @@ from training.ladders import make_ladder
 from training.saving import save
 
 FOLDER = user_cache_path("vqmon-benchmarks") / "ladders"
-LADDERS = 640
+LADDERS = 400
 
 _FOLDS, _NETWORKS, _LAYERS = 5, 4, (32, 16)
 _QUANTISER_FEATURES = 12

@@ -45,9 +45,13 @@ def watch(
         if part:
             streams = tuple(stream for stream in streams if part.owns(stream.name))
         held_open = sum(stream.plan.every is None for stream in streams)
-        if len(streams) > MAX_STREAMS or held_open > MAX_HELD_OPEN:
-            limit = f"the limit of {MAX_STREAMS} a process, or {MAX_HELD_OPEN} without `every`"
-            raise UsageError(f"{len(streams)} streams are past {limit}; divide them with --shard")
+        for count, most, kind in (
+            (held_open, MAX_HELD_OPEN, "streams without `every`"),
+            (len(streams), MAX_STREAMS, "streams"),
+        ):
+            if count > most:
+                limit = f"the limit of {most} a process"
+                raise UsageError(f"{count} {kind} are past {limit}; divide them with --shard")
         return replace(
             settings,
             streams=streams,

@@ -36,7 +36,7 @@ def test_the_formats_agree(sharp_clip, soft_clip):
         "decode_errors": 0,
         "error": None,
     }
-    assert list(sharp["measures"]) == ["blur", "markov", "markov_h264"]
+    assert list(sharp["measures"]) == ["blur", "markov", "markov_h264", "quality"]
     assert list(sharp["measures"]["blur"]) == ["count", "mean", "min", "p05", "p95", "max"]
     mean = soft["measures"]["blur"]["mean"]
     assert mean == monitor.score(soft_clip).measures["blur"].mean

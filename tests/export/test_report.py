@@ -27,10 +27,12 @@ def test_the_report_ranks_inputs_and_shows_their_worst_moments(
     assert "blurry from 0:00:09" in lapse.inner_text(), "the fault's own span"
     assert "lapse.mp4: blurry from 0:00:17" in run.stderr
     captions = lapse.locator("figcaption").all_inner_texts()
+    assert len([caption for caption in captions if "quality" in caption]) == 4
+    captions = [caption for caption in captions if "quality" not in caption]
     assert len(captions) == 5 + 1
     assert captions.pop(0).endswith("before")
     assert all(8 <= float(re.match(r"0:00:([\d.]+)", caption)[1]) < 20 for caption in captions)
-    assert lapse.locator("path.score").count() == lapse.locator(".band").count() == 3
+    assert lapse.locator("path.score").count() == lapse.locator(".band").count() == 4
     assert pictures_load(page, "img")
     assert page.errors == []
     assert [url for url in page.requested if not url.startswith("data:")] == [page.url]
