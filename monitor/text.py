@@ -1,5 +1,6 @@
 """Users' text, made safe for a terminal and for a spreadsheet."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
@@ -33,6 +34,11 @@ def figure(value: float | None) -> str:
 def timecode(seconds: float) -> str:
     minutes, tenths = divmod(round(seconds * 10), 600)
     return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
+
+
+def slug(name: str) -> str:
+    """Return what is plain in a name, for a file's."""
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "stream"
 
 
 def sentence(message: str) -> str:

@@ -59,7 +59,7 @@ class Follower(Worker):
         self._life.packet(now)
         manner = self._receiver.manner
         if manner.is_live:
-            self._playback.add(now, waited, stamp, manner.burst)
+            self._playback.add(now, waited, stamp, manner.burst, manner.buffer)
         self._waited_seconds += waited
         self._longest_wait = max(self._longest_wait, waited)
 

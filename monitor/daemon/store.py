@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import os
-import re
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from monitor.daemon.state_file import Stored, parse, render
 from monitor.errors import UsageError, system_cause
 from monitor.sources.address import public_address
 from monitor.temporal.learned import Learned
+from monitor.text import slug
 
 log = logging.getLogger("vqmon")
 
@@ -85,8 +85,7 @@ def _for_the_owner(path: str, flags: int) -> int:
 
 
 def _file_name(stream_name: str) -> str:
-    readable = re.sub(r"[^a-z0-9]+", "-", stream_name.lower()).strip("-")[:40]
-    return f"{readable or 'stream'}-{_digest(stream_name)}.json"
+    return f"{slug(stream_name)}-{_digest(stream_name)}.json"
 
 
 def _view(stream: StreamSettings) -> str:

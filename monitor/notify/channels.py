@@ -47,6 +47,10 @@ def send_message(receiver: Receiver, message: Message, pictures: Mapping[str, by
 
     service = apprise_service(receiver.url)
     service.socket_read_timeout = max(service.socket_read_timeout, _TIMEOUTS[1])
+    if len(pictures) > 1 and service.service_name == "ntfy":
+        from monitor.notify.sheet import sheet_of
+
+        pictures = {"pictures.jpg": sheet_of(pictures)}
     # Attachments from memory fail with some services, and others send a file of that name instead.
     with tempfile.TemporaryDirectory(prefix="vqmon-") as folder:
         files = {Path(folder, name): picture for name, picture in pictures.items()}

@@ -13,6 +13,7 @@ from monitor.incidents.database import Database
 from monitor.incidents.outbox import News
 from monitor.notify.channels import DeliveryError, post_webhook, send_message
 from monitor.notify.message import compose
+from monitor.text import slug
 
 log = logging.getLogger("vqmon")
 
@@ -99,13 +100,12 @@ class Courier:
             send_message(self.receiver, message, {})
 
     def _pictures(self, news: list[News]) -> dict[str, bytes]:
-        started = {item.incident[1:3]: item.incident.id for item in news if not item.is_end}
-        numbers = started.values() if len(started) <= _MOST_WITH_PICTURES else ()
+        started = {item.incident[1:3]: item.incident for item in news if not item.is_end}
         return {
-            f"{number}-{moment}.jpg": picture
-            for number in numbers
-            for moment in reversed(archive.MOMENTS)
-            if (picture := archive.picture(self._database, number, moment))
+            f"{slug(incident.stream)}-{incident.id}-{moment}.jpg": picture
+            for incident in (started.values() if len(started) <= _MOST_WITH_PICTURES else ())
+            for moment in archive.MOMENTS
+            if (picture := archive.picture(self._database, incident.id, moment))
         }
 
     def _note_delivery(self, news: list[News]) -> None:

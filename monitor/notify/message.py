@@ -49,7 +49,7 @@ def _title(incidents: list[Incident]) -> str:
     if len(names) > 1:
         alerts = {incident.alert for incident in incidents}
         fault = first.alert if len(alerts) == 1 and not first.measure else "in trouble"
-        return f"{len(names)} streams: {'recovered' if first.end is not None else fault}"
+        return f"{len(names)} streams {'recovered' if first.end is not None else fault}"
     name = first.stream if re.fullmatch(r"(?:[^\W_]|[ .,'-]){1,60}", first.stream) else "A stream"
     if first.end is not None:
         return f"{name}: {'the alert' if first.measure else first.alert} is over"

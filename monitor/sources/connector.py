@@ -21,6 +21,8 @@ class Manner(NamedTuple):
     """Seconds of silence after which it is down."""
     burst: float = 0.0
     """Seconds of video that come at once by design, as a segment of HLS does."""
+    buffer: float = 1.0
+    """Seconds that its players hold in hand. Those of a camera's protocols hold next to none."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from monitor.sources.source import Source
 from monitor.sources.wrappings import is_transport_stream, peek, unwrap
 
 _PEEKED_BYTES = 64
+_BUFFER_SECONDS = 10.0
 _PAGE_MARKS = (b"<!doctype html", b"<html", b"<head", b"<script")
 
 
@@ -48,7 +49,9 @@ class Download(Connector):
 
     def _snapshots(self, http: Http, body: Iterator[bytes], codec: str) -> Iterator[bytes]:
         timeout = self._source.timeout
-        self.manner = Manner(self.manner.protocol, True, timeout + snapshot.POLL_SECONDS)
+        self.manner = Manner(
+            self.manner.protocol, True, timeout + snapshot.POLL_SECONDS, snapshot.POLL_SECONDS
+        )
         if codec == "mjpeg":
             # Some cameras send one picture after another with nothing to say so.
             yield from pictures_in(body)
@@ -59,7 +62,7 @@ class Download(Connector):
     def _video(self, http: Http, response: Response, body: Iterator[bytes]) -> Iterator[Part]:
         length = response.headers.get("Content-Length", "")
         is_live = not length.isdecimal()
-        self.manner = self.manner._replace(is_live=is_live)
+        self.manner = self.manner._replace(is_live=is_live, buffer=_BUFFER_SECONDS)
         start, body = peek(body, 2048)
         has_ranges = not is_live and response.headers.get("Accept-Ranges") == "bytes"
         if has_ranges and not is_transport_stream(start):

@@ -87,6 +87,10 @@ class Comparison:
             sharp = _ramp(self._contrast, _FADED, _CLEAR)
             self._there = np.maximum(self._there, sharp * _agreeing(seen, gallery.latest))
         lasting = np.minimum(self.nearest.energy, 1.5 * gallery.usual.energy)
+        if gallery.latest:
+            # An average of few pictures still holds a share of each one's noise and passers-by.
+            passing = np.maximum(gallery.latest.energy, gallery.latest.energy.mean())
+            lasting = lasting - passing / np.float32(gallery.pictures)
         self._structure = _ramp(lasting, _STRUCTURE / 3, _STRUCTURE) * used
 
     def share(self, cells: NDArray[Any]) -> float:
@@ -96,7 +100,7 @@ class Comparison:
     @property
     def has_structure(self) -> bool:
         """Whether enough is remembered to judge by."""
-        return bool(self._structure.sum() > 0.12 * self._used.sum())
+        return bool(self._structure.sum() > 0.14 * self._used.sum())
 
     @property
     def is_bare_no_more(self) -> bool:
@@ -173,7 +177,8 @@ class Comparison:
             weights = np.maximum(faded, foreign * np.maximum(steady, _SHARP_COVER))
         weighed = cells * weights
         by_area = float(weighed.sum()) / max(float(self._used.sum()), 1)
-        return max(by_area, self.share(weighed)), cells
+        # Under a wide sky, less than two fifths can hide all that matters. But not one car's worth.
+        return max(by_area, min(self.share(weighed), 1.6 * by_area)), cells
 
     def _is_cut_in_two(self, cells: Floats) -> bool:
         """Tell whether these cells have lost all of the view at once, and the others none of it."""

@@ -7,8 +7,8 @@ WINDOW_SECONDS = 120.0
 
 _DAMAGE_SECONDS = 60.0
 _RATE_SECONDS = 10.0
-# A player waits this long before it shows that it has run dry, and holds no more than that.
-_TOLERANCE, _LONGEST_BUFFER = 2.0, 10.0
+# A player waits this long before it shows that it has run dry.
+_TOLERANCE = 2.0
 _REAL_WAIT = 0.5
 _USUAL_STEP = 0.04
 
@@ -39,7 +39,7 @@ class Totals(NamedTuple):
 class Playback:
     """Counts the times that a player would have run dry.
 
-    Each frame buys its own length of time, so bursts that keep up are no stalls, and nor is a
+    Each frame buys its own length of time, so bursts within its buffer are no stalls, and nor is a
     camera that slows its rate. A leap in the timestamps buys nothing: that video never came.
     """
 
@@ -49,7 +49,10 @@ class Playback:
         self._step = _USUAL_STEP
         self._last: tuple[float, float | None] | None = None
 
-    def add(self, now: float, waited: float, stamp: float | None, burst: float) -> None:
+    def add(
+        self, now: float, waited: float, stamp: float | None, burst: float, most: float
+    ) -> None:
+        """`burst` and `most` are the seconds that come at once, and that a player would hold."""
         last, self._last = self._last, (now, stamp)
         if last is None:
             return
@@ -57,7 +60,7 @@ class Playback:
         bought = min(max(step, 0), max(3 * self._step, _REAL_WAIT))
         self._step = step if step > 0 else self._step
         tolerance = _TOLERANCE + 1.5 * burst
-        self._buffer = min(self._buffer + bought - (now - last[0]), _LONGEST_BUFFER + 2 * burst)
+        self._buffer = min(self._buffer + bought - (now - last[0]), most)
         if self._buffer < -tolerance:
             # If we did not wait, it is we who are slow.
             self.stalls += waited > _REAL_WAIT

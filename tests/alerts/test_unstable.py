@@ -9,12 +9,12 @@ from monitor.temporal.delivery import Deliveries, Playback, Totals
 STAMPS = [number / 25 for number in range(25 * 300)]
 
 
-def fires_at(arrivals, burst=0.0):
+def fires_at(arrivals, burst=0.0, buffer=1.0):
     """`arrivals` are each frame's arrival and timestamp."""
     playback, deliveries, judge = Playback(), Deliveries(), Judge("stream", BUILT_IN.values())
     before = 0.0
     for number, (now, stamp) in enumerate(arrivals):
-        playback.add(now, now - before, stamp, burst)
+        playback.add(now, now - before, stamp, burst, buffer)
         before = now
         judge.weigh(
             now, deliveries.add(Totals(now, number, number, 0, 0, playback.stalls), None, burst)
@@ -34,15 +34,19 @@ def test_a_quarter_of_the_video_in_every_ten_seconds(stamps_leap):
     ("arrivals", "burst"),
     [
         ([(stamp // 6 * 6 + 3 * (stamp // 6 % 3 == 1), stamp) for stamp in STAMPS], 6),
-        ([(stamp // 4 * 4, stamp) for stamp in STAMPS], 0),
         ([(stamp, stamp) for stamp in STAMPS if stamp < 30 or stamp % 5 == 0], 0),
         ([(stamp * 1.002, stamp) for stamp in STAMPS], 0),
         ([(stamp + 4 * (stamp > 100), stamp) for stamp in STAMPS], 0),
     ],
-    ids=["HLS", "bursts that keep up", "slower at night", "a slow clock", "one stall"],
+    ids=["HLS", "slower at night", "a slow clock", "one stall"],
 )
 def test_what_viewers_would_not_complain_of(arrivals, burst):
-    assert fires_at(arrivals, burst) is None
+    assert fires_at(arrivals, burst, 1 + 3 * burst) is None
+
+
+def test_bursts_that_keep_up_are_stalls_only_to_a_player_with_no_buffer():
+    bursts = [(stamp // 6 * 6, stamp) for stamp in STAMPS]
+    assert (fires_at(bursts) < 30, fires_at(bursts, buffer=10)) == (True, None)
 
 
 def test_a_long_outage_is_down_however_unstable_it_was():

@@ -151,6 +151,6 @@ def test_words():
     )
     assert "after 5 min" in compose([news("gate", NOW + 300)], NOW).body
     many = compose([news(f"camera {n}") for n in range(200)], NOW)
-    assert (many.title, "and 175 more" in many.body) == ("200 streams: blurry", True)
+    assert (many.title, "and 175 more" in many.body) == ("200 streams blurry", True)
     odd = compose([news("<b>*x*\n@everyone")], NOW)
     assert (odd.title, "@everyone" in odd.body) == ("A stream is blurry", False)

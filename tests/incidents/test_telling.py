@@ -34,8 +34,8 @@ def incidents(daemon, query=""):
     return daemon.get(f"/api/v1/incidents{query}").json()
 
 
-def sharpness(jpeg):
-    return cv2.Laplacian(cv2.imdecode(np.frombuffer(jpeg, np.uint8), 0), cv2.CV_32F).std()
+def sharpness(picture):
+    return cv2.Laplacian(picture, cv2.CV_32F).std()
 
 
 @pytest.fixture
@@ -79,11 +79,16 @@ def test_a_fault_is_told_with_its_pictures_through_a_kill_and_then_its_end(tmp_p
         assert hook.incidents == [incident]
         assert list(incident) == sorted("id stream alert severity start end value limit".split())
         assert (incident["alert"], incident["end"], incident["limit"]) == ("blurry", None, 2)
-        during, before = (requests.get(m["attachment"]["url"], timeout=20) for m in on_the_phone())
-        assert sharpness(before.content) > 2 * sharpness(during.content)
-        assert f"{NAME} is blurry since" in on_the_phone()[0]["message"]
+        (message,) = on_the_phone()
+        sheet = requests.get(message["attachment"]["url"], timeout=20).content
+        before, during = np.hsplit(cv2.imdecode(np.frombuffer(sheet, np.uint8), 0)[50:], 2)
+        assert sharpness(before) > 2 * sharpness(during)
+        assert f"{NAME} is blurry since" in message["message"]
         parts = {part.get_content_type(): part for part in mail.messages[0].walk()}
-        assert parts["image/jpeg"].get_payload(decode=True) == before.content
+        assert (
+            parts["image/jpeg"].get_payload(decode=True)
+            == daemon.get("/api/v1/incidents/1/during.jpg").content
+        )
         assert (
             NAME.encode() in parts["text/plain"].get_payload(decode=True),
             "text/html" in parts,
@@ -95,10 +100,10 @@ def test_a_fault_is_told_with_its_pictures_through_a_kill_and_then_its_end(tmp_p
         assert incidents(daemon) == [incident]
         look_at_the_pages(daemon, start)
         channel.sigma = 0
-        wait_for(lambda: len(hook.bodies) == 2 and len(on_the_phone()) == 3, 60)
+        wait_for(lambda: len(hook.bodies) == 2 and len(on_the_phone()) == 2, 60)
         assert hook.incidents[1:] == incidents(daemon)
         assert hook.incidents[1]["end"] > incident["start"]
-        assert "blurry is over" in on_the_phone()[2]["message"]
+        assert "blurry is over" in on_the_phone()[1]["message"]
         written += daemon.log + (daemon.state_dir / "incidents.sqlite").read_text("latin1")
     assert ("secret" in written, "/never" in origin.requested) == (False, False)
 
@@ -144,7 +149,7 @@ def test_a_failed_switch_is_one_message_and_a_receiver_that_is_away_gets_it_late
     with Daemon(tmp_path, settings) as daemon:
         scrape = daemon.wait(lambda s: s.values("vqmon_messages_waiting") == [200, 200, 0])
         assert scrape.values("vqmon_messages_sent_total") == [0, 0, 1]
-        assert [body["title"] for body in phone.bodies] == ["200 streams: down"]
+        assert [body["title"] for body in phone.bodies] == ["200 streams down"]
         daemon.wait(lambda s: s.values("vqmon_messages_failed_total")[1] > 1)
         assert daemon.log.count("HTTP status 503") == 1
     away.status = 200

@@ -90,6 +90,11 @@ class Draft:
         self._meanings.setdefault(name, meaning)
         return variable(name)
 
+    def name_secret(self, secret: str, name: str, meaning: str) -> None:
+        """Give a better name than that of the first stream that has it, if that name is free."""
+        if secret and secret not in self._variables and name not in self._meanings:
+            self._variables[secret] = self.own_variable(name, meaning)
+
     def _hide(self, secret: str, stream: str, kind: str, what: str) -> str:
         if re.fullmatch(rf"{_MARK}\{{\w+\}}", secret):
             return secret

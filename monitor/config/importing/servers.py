@@ -77,7 +77,9 @@ def from_mediamtx(draft: Draft, data: dict[str, Any]) -> None:
         elif _is_off(data.get("rtsp")):
             draft.leave_out(name, "it can be read only from MediaMTX, whose RTSP is off")
         else:
-            draft.add(name, f"{server}/{quote(name)}", _reader_of(data, name, keys))
+            username, password = _reader_of(data, name, keys)
+            draft.name_secret(password, "MEDIAMTX_PASSWORD", f"the password of {username}")
+            draft.add(name, f"{server}/{quote(name)}", (username, password))
             is_used = True
     if is_used and is_anywhere:
         draft.remarks.append("if MediaMTX is on another machine, set MEDIAMTX_HOST")

@@ -161,7 +161,7 @@ class Follower:
         while True:
             target = playlist.target_duration
             self._patience = self._source.timeout + 1.5 * target
-            self._tell(Manner("hls", self._is_live, self._patience, target))
+            self._tell(Manner("hls", self._is_live, self._patience, target, 10 + 2 * target))
             fresh = self._unplayed(playlist)
             if fresh:
                 grew_at = time.monotonic()
