@@ -10,7 +10,7 @@ from benchmarks.common import cached, data
 from monitor.synthetic.encode import encode
 
 FPS = 25
-_RATE = {"crf": "-1", "b": "4M", "maxrate": "4M", "bufsize": "8M", "threads": "auto"}
+_RATE = {"crf": "-1", "b": "4M", "maxrate": "4M", "bufsize": "8M"}
 
 
 def annex_b() -> Path:

@@ -21,6 +21,8 @@ from monitor.temporal.attention import Attention
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _PAGE_SECONDS = 8.0
+# A socket's first buffer holds this much, so the camera is not held up.
+_NAP_BYTES, _LONGEST_NAP, _DRAINED_SECONDS = 120_000, 0.3, 0.004
 
 
 class Follower(Worker):
@@ -29,6 +31,9 @@ class Follower(Worker):
     def start(self, phase: float = 0.0) -> None:
         self._gauges = Gauges(self.settings.plan.measures, is_thrifty=True)
         self._attention = Attention()
+        source = self.settings.source
+        self._may_nap = source.scheme.startswith("rtsp") and source.transport == "tcp"
+        self._napped = time.monotonic(), 0
         self._load = Load.NORMAL
         self._waited_seconds = self._longest_wait = self._outage = 0.0
         if self.settings.plan.decoding == "auto":
@@ -62,6 +67,17 @@ class Follower(Worker):
             self._playback.add(now, waited, stamp, manner.burst, manner.buffer)
         self._waited_seconds += waited
         self._longest_wait = max(self._longest_wait, waited)
+        if waited > _DRAINED_SECONDS and self._may_nap and self._reader.decoding == "auto":
+            self._nap(now)
+
+    def _nap(self, now: float) -> None:
+        """Let packets gather in the socket. Waking for each costs more than a glance does."""
+        then, bytes_then = self._napped
+        self._napped = now, self._receiver.received_bytes
+        rate = (self._napped[1] - bytes_then + 1) / (now - then + 1e-3)
+        seconds = min(_NAP_BYTES / rate, _LONGEST_NAP)
+        time.sleep(seconds)
+        self._waited_seconds += seconds
 
     def _is_wanted(self, size: int, is_keyframe: bool, stamp: float | None) -> bool:
         has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0

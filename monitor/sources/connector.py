@@ -35,6 +35,7 @@ class Part:
     """FFmpeg's name of the format, if it is not to be guessed."""
     second_look: Mapping[str, str] | None = None
     """Slower options to open it with, if the first ones find no video."""
+    may_split_keyframes: bool = False
     is_a_piece: bool = False
     """Whether it is one of a series. It may then lack video, and its header promises nothing."""
 

@@ -15,6 +15,7 @@ from monitor.errors import InputError, Reason
 from monitor.sources import failures, opening
 from monitor.sources.connector import Ear, Manner, Part, Pictures
 from monitor.sources.feed import Feed
+from monitor.sources.slices import joined
 from monitor.sources.source import Source
 from monitor.sources.table import connector_for
 from monitor.sources.track import Track, check_complete, choose_stream, is_broadcast
@@ -101,6 +102,8 @@ class Receiver:
             return lack
         with container:
             live, packets = self.manner.is_live, self._packets(part, container, stream)
+            if part.may_split_keyframes and stream.codec_context.name in ("h264", "hevc"):
+                packets = joined(packets)
             yield Run(Track.of(stream), packets, live, live or is_broadcast(container))
         return None
 

@@ -28,4 +28,9 @@ class Rtsp(Connector):
             "probesize": str(8 << 20),
             "analyzeduration": str(round(source.timeout * 3e5)),
         }
-        yield Part(source.url_with_login, options | tls_options(source), second_look=second_look)
+        yield Part(
+            source.url_with_login,
+            options | tls_options(source),
+            second_look=second_look,
+            may_split_keyframes=True,
+        )

@@ -1,6 +1,7 @@
 """Which keyframes `decode: auto` looks at: few while a stream is calm, and all in doubt."""
 
 import math
+from collections import deque
 
 _GLANCE_SECONDS = 5.5
 _DOUBT_SECONDS = 8.0
@@ -8,7 +9,8 @@ _DOUBT_SECONDS = 8.0
 _TOLD_SECONDS = 30.0
 _RARE_KEYFRAME_SECONDS = 4.5
 # Blur, a cover or darkness change a keyframe's size, and a freeze that of the frames between.
-_KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.25, 3.0
+_KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.15, 2.0
+_KEYFRAMES_REMEMBERED = 8
 
 
 class Attention:
@@ -20,7 +22,7 @@ class Attention:
         self._told_at = math.inf
         self._keyframe_interval = 0.0
         self._bytes = self._packets = 0
-        self._sizes_then: tuple[float, float] | None = None
+        self._sizes_lately: deque[tuple[float, float]] = deque(maxlen=_KEYFRAMES_REMEMBERED)
 
     @property
     def needs_all_frames(self) -> bool:
@@ -40,10 +42,11 @@ class Attention:
         if math.isfinite(self._keyframe_at):
             self._keyframe_interval = self._time - self._keyframe_at
         self._keyframe_at = self._time
-        in_doubt = self._time < self._doubt_until or self._has_changed(sizes)
+        in_doubt = self._time < self._doubt_until or self._is_unusual(sizes)
+        self._sizes_lately.append(sizes)
         if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
             return False
-        self._looked_at, self._sizes_then = self._time, sizes
+        self._looked_at = self._time
         return True
 
     def note(self, *, is_in_doubt: bool, is_firing: bool) -> None:
@@ -52,7 +55,11 @@ class Attention:
         if is_in_doubt or (is_firing and self._time - self._told_at < _TOLD_SECONDS):
             self._doubt_until = self._time + _DOUBT_SECONDS
 
-    def _has_changed(self, sizes: tuple[float, float]) -> bool:
-        limits = _KEYFRAME_CHANGE, _OTHERS_CHANGE
-        pairs = zip(sizes, self._sizes_then or sizes, limits, strict=True)
-        return any(max(now / then, then / now) > limit for now, then, limit in pairs)
+    def _is_unusual(self, sizes: tuple[float, float]) -> bool:
+        lately = zip(*self._sizes_lately, strict=True)
+        return any(
+            not min(usual) / change <= size <= max(usual) * change
+            for size, usual, change in zip(
+                sizes, lately, (_KEYFRAME_CHANGE, _OTHERS_CHANGE), strict=False
+            )
+        )

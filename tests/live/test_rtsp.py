@@ -18,6 +18,7 @@ def server():
         "h264": camera(),
         "h265": camera(codec="h265"),
         "lossy": camera(slices=4, loss=0.02),
+        "sliced": camera(slices=3),
         "stopping": camera(stops_after=10),
         "late": camera(frames=60, keyframe_every=60, start=1),
     }
@@ -33,6 +34,12 @@ def test_codecs_and_transports(server, watch, transport, mount, codec):
     assert (status.protocol, status.frame.codec, status.frame.width) == ("rtsp", codec, 448)
     assert status.counters.decode_errors == 0
     assert status.frame.time == pytest.approx((status.counters.scored - 1) / 5, abs=0.45)
+
+
+@pytest.mark.parametrize("decode", ["all", "keyframes"])
+def test_keyframes_that_arrive_a_slice_at_a_time_are_whole(server, watch, decode):
+    status = watch(server.url("sliced"), decode=decode).wait(lambda s: s.up and s.frame.time > 2)
+    assert status.counters.decode_errors == 0
 
 
 def test_keyframes_mode_decodes_nothing_else(server, watch):
