@@ -64,8 +64,11 @@ def _by_model(examples: list[Example]) -> dict[str, list[Example]]:
     for example in examples:
         groups[example.model].append(example)
         if "with_" in example.model:
-            fewer = example._replace(features=example.features[:-_QUANTISER_FEATURES])
-            groups[example.model.replace("with_", "without_")].append(fewer)
+            model, fewer = (
+                example.model.replace("with_", "without_"),
+                example.features[:-_QUANTISER_FEATURES],
+            )
+            groups[model].append(example._replace(model=model, features=fewer))
     return groups
 
 
@@ -74,7 +77,9 @@ def fit(examples: list[Example], networks: int) -> dict[str, np.ndarray]:
     mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-3
     targets = np.array([example.vmaf for example in examples]) / 100
     warnings.simplefilter("ignore")  # It is stopped early on purpose.
-    settings = {"alpha": 0.02, "batch_size": 128, "learning_rate_init": 0.002, "tol": 0}
+    # Without quantisers it is easier to learn the scenes by heart, so the weights are held lower.
+    decay = 0.05 if "with_" in examples[0].model else 0.35
+    settings = {"alpha": decay, "batch_size": 128, "learning_rate_init": 0.002, "tol": 0}
     epochs = round(min(600_000 / len(examples), 150))
     fitted = [
         MLPRegressor(

@@ -1,5 +1,6 @@
 """Much of the scene is burnt white that normally is not."""
 
+import math
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import Alarm
@@ -9,13 +10,19 @@ from monitor.alerts.rule import Rule
 if TYPE_CHECKING:
     from monitor.temporal.sight import Sight
 
-_NEARLY_ALL = 0.85
+_NEARLY_ALL, _BLANK = 0.85, 0.1
 
 
 def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     limit, reading = alarm.rule.above, sight.reading
     assert limit is not None
     burnt, usual = sight.levels["burnt"], sight.baseline.normal.get("burnt")
+    # A channel may cut to white pages.
+    is_a_cut = not sight.is_fixed and sight.cuts.excuse(
+        "burnt", max(usual or 0, 0.01), limit, math.inf
+    )
+    if is_a_cut and sight.levels["detail"] > _BLANK and not alarm.firing:
+        return Finding(False, None, limit)
     if (
         burnt > _NEARLY_ALL
         and sight.levels["detail"] < 1 - _NEARLY_ALL / 2

@@ -25,7 +25,9 @@ class Cuts:
     def add(self, time: float, seen: Observation) -> None:
         self._before, self._now, self._time = self._now, seen, time
 
-    def excuse(self, name: str, normal: float, limit: float) -> bool:
+    def excuse(
+        self, name: str, normal: float, limit: float, most_views: float = _MOST_VIEWS
+    ) -> bool:
         """Tell whether a level went towards its limit just as the view changed, and stayed there.
 
         The baseline says nothing about another scene. But what outlasts several is in the camera.
@@ -54,7 +56,7 @@ class Cuts:
             excuse.views = (
                 excuse.views + (not now.is_same_view(before)) if is_past(now, limit) else 1
             )
-            if excuse.views > _MOST_VIEWS:
+            if excuse.views > most_views:
                 del self._excuses[name]
         else:
             excuse.until = min(excuse.until, self._time + _RECOVERY_SECONDS)

@@ -48,6 +48,7 @@ LOOKS = {
     "black": lambda rgb: rgb * 0,
     "soft in bars": lambda rgb: framed(faults.defocus(rgb, 4)),
     "turned and pink": lambda rgb: faults.pink(faults.turn(rgb, 0.12)),
+    "a page": lambda rgb: np.where(scenes.grey(scene(2))[..., None] > 70, 255, rgb * 0),
     "bars": framed,
     "swaying": lambda rgb: faults.turn(rgb, 0.02),
     "warm": lambda rgb: rgb * np.float32([1, 0.75, 0.45]),
@@ -178,3 +179,9 @@ def test_one_sided_blur_shows_the_limit_that_it_passed():
     assert camera.shows("half soft", 15) == {"blurry"}
     (alert,) = (alert for alert in camera.state.report.alerts if alert.firing)
     assert alert.value > alert.threshold
+
+
+def test_a_channels_cut_to_a_white_page_is_not_overexposed():
+    camera = Camera(view="auto")
+    camera.shows("healthy", 30)
+    assert not camera.shows("a page", 30)
