@@ -17,9 +17,10 @@ def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     limit, reading = alarm.rule.above, sight.reading
     assert limit is not None
     burnt, usual = sight.levels["burnt"], sight.baseline.normal.get("burnt")
-    # A channel may cut to white pages.
-    is_a_cut = not sight.is_fixed and sight.cuts.excuse(
-        "burnt", max(usual or 0, 0.01), limit, math.inf
+    # A channel may cut to white pages, and stay with them.
+    is_a_cut = not sight.is_fixed and (
+        (usual or 0) > limit / 2
+        or sight.cuts.excuse("burnt", max(usual or 0, 0.01), limit, math.inf)
     )
     if is_a_cut and sight.levels["detail"] > _BLANK and not alarm.firing:
         return Finding(False, None, limit)

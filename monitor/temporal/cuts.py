@@ -17,6 +17,8 @@ class _Excuse:
 
 class Cuts:
     def __init__(self) -> None:
+        self.excused_at = -math.inf
+        """When a change was last taken for a cut."""
         self._time = 0.0
         self._now: Observation | None = None
         self._before: Observation | None = None
@@ -50,7 +52,7 @@ class Cuts:
                 and not is_past(before, limit)
                 and not now.is_same_view(before)
             ):
-                self._excuses[name] = _Excuse()
+                self._excuses[name], self.excused_at = _Excuse(), self._time
         elif is_past(now, halfway):
             excuse.until = math.inf
             excuse.views = (

@@ -130,11 +130,10 @@ class Sight:
 
     @property
     def is_unsure(self) -> bool:
-        """Whether normal is still being learned, or the picture has just stood still."""
-        is_learning = not self.baseline.normal or (
-            self.is_fixed and not self.view.memory.gallery.is_ready
-        )
-        return not self.is_dark and (is_learning or 0 < self.time - self.stillness.since < 20)
+        """Whether normal is still being learned, or a stillness or a cut may yet prove a fault."""
+        is_unready = self.is_fixed and not self.view.memory.gallery.is_ready
+        is_fresh = 0 < self.time - self.stillness.since < 20 or self.time - self.cuts.excused_at < 6
+        return not self.is_dark and (not self.baseline.normal or is_unready or is_fresh)
 
     def add(self, time: float, clock: float, seen: Observation) -> None:
         self.time, self._clock, self.seen = time, clock, seen
