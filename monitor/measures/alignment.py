@@ -14,6 +14,7 @@ CELL = 4
 CELLS = (ROWS // CELL, COLUMNS // CELL)
 
 _LAYERS = types.Array(types.float32, 3, "C", readonly=True)
+_NEARNESS = 1 / (1 + ((np.indices((5, 5)) - 2) ** 2).sum(axis=0)) ** 2
 # Each is near enough to its neighbours for half of the picture to line up.
 _ZOOMS_AND_ROLLS = (
     (1.0, 0.0),
@@ -74,6 +75,14 @@ def _resample(
     return result
 
 
+@kernel(fastmath=True)
+def _pool(sums: Floats, means: Floats) -> None:
+    """Turn the sums down each column of a row of cells into the cells' means."""
+    for column in range(CELLS[1]):
+        at = column * CELL
+        means[column] = (sums[at] + sums[at + 1] + sums[at + 2] + sums[at + 3]) / CELL**2
+
+
 @kernel(_LAYERS, _LAYERS, fastmath=True)
 def cell_products(first: Floats, second: Floats) -> Floats:
     """Return each cell's mean product of two fields of edges."""
@@ -84,23 +93,24 @@ def cell_products(first: Floats, second: Floats) -> Floats:
         for y in range(row * CELL, (row + 1) * CELL):
             for x in range(COLUMNS):
                 sums[x] += first[0, y, x] * second[0, y, x] + first[1, y, x] * second[1, y, x]
-        for column in range(CELLS[1]):
-            at = column * CELL
-            result[row, column] = (sums[at] + sums[at + 1] + sums[at + 2] + sums[at + 3]) / CELL**2
+        _pool(sums, result[row])
     return result
 
 
 @kernel(_LAYERS, fastmath=True)
 def cell_means(layers: Floats) -> Floats:
-    result = np.zeros((len(layers), CELLS[0], CELLS[1]), np.float32)
-    for layer in range(len(layers)):
-        for y in range(ROWS):
+    result = np.empty((len(layers), CELLS[0], CELLS[1]), np.float32)
+    sums = np.empty(COLUMNS, np.float32)
+    for layer, row in np.ndindex(len(layers), CELLS[0]):
+        sums[:] = 0
+        for y in range(row * CELL, (row + 1) * CELL):
             for x in range(COLUMNS):
-                result[layer, y // CELL, x // CELL] += layers[layer, y, x]
-    return result / np.float32(CELL**2)
+                sums[x] += layers[layer, y, x]
+        _pool(sums, result[layer, row])
+    return result
 
 
-@kernel(types.float32[:, ::1], types.float32[:, ::1])
+@kernel(types.float32[:, ::1], types.float32[:, ::1], fastmath=True)
 def among_neighbours(values: Floats, weights: Floats) -> Floats:
     """Return the weighted mean round each cell. One with nothing to tell takes its neighbours'."""
     result = np.empty(CELLS, np.float32)
@@ -108,7 +118,7 @@ def among_neighbours(values: Floats, weights: Floats) -> Floats:
         total = weight = 0.0
         for row in range(max(y - 2, 0), min(y + 3, CELLS[0])):
             for column in range(max(x - 2, 0), min(x + 3, CELLS[1])):
-                near = weights[row, column] / (1 + (row - y) ** 2 + (column - x) ** 2) ** 2
+                near = weights[row, column] * _NEARNESS[row - y + 2, column - x + 2]
                 total += near * values[row, column]
                 weight += near
         result[y, x] = total / (weight + 0.02)

@@ -163,6 +163,8 @@ class Comparison:
         """Return the share of the view that is covered, and where. Lone cells do not count."""
         lost = np.maximum(self.faded, 1 - self._there) * (1 - excused)
         cells = _ramp(among_neighbours(lost, self._structure), 0.45, 0.75) * self._used
+        if not cells.any():
+            return 0.0, cells
         faded = _ramp(among_neighbours(self.faded, self._structure), 0.2, 0.5)
         steady = _agreeing(self.seen, before) if before else np.zeros_like(lost)
         steady = _ramp(among_neighbours(steady, lost * self._used), 0.6, 0.9)

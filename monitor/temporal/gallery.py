@@ -72,6 +72,8 @@ class Gallery:
     @cached_property
     def usual(self) -> Seen:
         """The average of the looks. What stands out in it is there in any light."""
+        if len(self.looks) == 1:
+            return self.looks[0]
         weights = np.array([look.seconds for look in self.looks], np.float32)
         weights /= weights.sum()
         arrays = (
