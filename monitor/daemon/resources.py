@@ -11,7 +11,9 @@ from threading import Lock
 from monitor.decode.turns import usable_cores
 
 _TIDYING_SECONDS = 15.0
-_M_ARENA_MAX = -8
+_TIDYING_SHARE = 0.005
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_LARGEST_FRAME_BYTES = 32 << 20
 _BUSIEST, _MOST_CORES, _SAVED_SECONDS = 0.75, 4, 1.0
 
 
@@ -35,15 +37,21 @@ class Memory:
         if libc and self._trim:
             # By default glibc makes eight arenas a core, and each holds some memory back.
             libc.mallopt(_M_ARENA_MAX, os.cpu_count() or 1)
-        self._tidied_at = time.monotonic()
+            # Or each frame's buffer would go back to the system, and be faulted in again.
+            libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_FRAME_BYTES)
+            libc.mallopt(_M_TRIM_THRESHOLD, _LARGEST_FRAME_BYTES)
+        self._tidy_at = time.monotonic() + _TIDYING_SECONDS
 
     def tick(self) -> None:
-        if time.monotonic() - self._tidied_at > _TIDYING_SECONDS:
-            self._tidied_at = time.monotonic()
+        if time.monotonic() > self._tidy_at:
+            began = time.thread_time()
             # Python cannot see how large a frame is, and glibc keeps each arena at its peak.
             gc.collect()
             if self._trim:
                 self._trim(0)
+            # With thousands of streams it takes long, and holds everything else up meanwhile.
+            pause = (time.thread_time() - began) / _TIDYING_SHARE
+            self._tidy_at = time.monotonic() + max(pause, _TIDYING_SECONDS)
 
 
 class SpareCpu:

@@ -25,9 +25,11 @@ def jpeg(
     width, height = frame.width * frame.pixel_aspect, frame.height
     scale = min(widest / (height if turns % 2 else width), 1) if widest else 1
     across, down = (max(round(side * scale), 1) for side in (width, height))
+    # Down to half the size, the quick way loses nothing that shows.
+    way = "FAST_BILINEAR" if 0.5 <= scale < 1 else "AREA"
     with converting:
         converted = VideoReformatter().reformat(
-            frame.decoded, across, down, format="bgr24", interpolation="AREA", threads=1
+            frame.decoded, across, down, format="bgr24", interpolation=way, threads=1
         )
         picture = np.asarray(converted.to_ndarray(), np.uint8)
         if paint:

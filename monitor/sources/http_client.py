@@ -10,6 +10,7 @@ import ssl
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
@@ -18,6 +19,7 @@ import requests
 import urllib3
 from requests.adapters import HTTPAdapter
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
+from requests.utils import get_environ_proxies
 
 from monitor.errors import InputError, Reason
 from monitor.sources import failures
@@ -48,6 +50,21 @@ class NoRedirects(requests.Session):
 
     def get_redirect_target(self, resp: requests.Response) -> None:
         return None
+
+
+class _Visiting(NoRedirects):
+    """Requests would search the environment for proxies at each request, which a patrol feels."""
+
+    def merge_environment_settings(
+        self, url: Any, proxies: Any, stream: Any, verify: Any, cert: Any
+    ) -> Any:
+        proxies = dict(_proxies_for(*urlsplit(url)[:2]))
+        return {"proxies": proxies, "stream": stream, "verify": verify, "cert": cert}
+
+
+@lru_cache(maxsize=8192)
+def _proxies_for(scheme: str, host: str) -> dict[str, str]:
+    return dict(get_environ_proxies(f"{scheme}://{host}/"))
 
 
 class _Verifying(HTTPAdapter):
@@ -91,7 +108,7 @@ class Http:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._session = NoRedirects()
+        self._session = _Visiting()
         self._session.headers.update({"User-Agent": "vqmon"})
         if source.verify_tls:
             self._session.mount("https://", _Verifying(trusted_certificates(source)))
