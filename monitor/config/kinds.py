@@ -13,6 +13,7 @@ from pydantic import (
 
 from monitor.alerts.table import ALERTS
 from monitor.config.values import (
+    is_off,
     parse_duration,
     parse_number,
     parse_size,
@@ -70,10 +71,11 @@ def boxes(value: object) -> object:
 
 def switch(value: object) -> object:
     """Turn `black: false` into None, and `black: true` into no changes."""
-    word = value.strip().lower() if isinstance(value, str) else ""
-    return (
-        None if word in ("false", "no", "off") else {} if word in ("true", "yes", "on") else value
-    )
+    if not isinstance(value, str):
+        return value
+    if is_off(value):
+        return None
+    return {} if value.strip().lower() in ("true", "yes", "on") else value
 
 
 def parse_headers(value: object) -> dict[str, SecretStr]:

@@ -15,7 +15,14 @@ from monitor.config.validate import validate
 from monitor.errors import UsageError
 from monitor.measures.area import Area
 from monitor.measures.table import select
-from monitor.sources.address import check_url, is_url, name_for, public_address, slip_in
+from monitor.sources.address import (
+    check_url,
+    is_url,
+    name_for,
+    public_address,
+    public_without_scheme,
+    slip_in,
+)
 from monitor.sources.source import Source
 
 _DEFAULTS: Place = ("defaults",)
@@ -91,7 +98,7 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
             # It may be a URL that lacks its scheme, so it is shown as one.
             if slip := slip_in(url):
                 raise UsageError(f"{public_address(url)}: {slip}")
-            shown = public_address(f"url://{url}").removeprefix("url://")
+            shown = public_without_scheme(url)
             advice = "a URL starts with rtsp:// or https://, and a configuration follows --config"
             raise UsageError(f"{shown}: no such file; {advice}")
         if not is_url(url) and url.lower().endswith((".yaml", ".yml")):

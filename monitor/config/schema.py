@@ -33,6 +33,7 @@ from monitor.config.kinds import (
     parse_rendition,
     switch,
 )
+from monitor.config.settings import Keeping
 from monitor.config.values import (
     DEFAULT_LISTEN,
     Listen,
@@ -134,8 +135,10 @@ class Web(Model):
 
 
 class Incidents(Model):
-    keep: Span = Field(90 * 86400, description="How long incidents are kept.")
-    max_size: Size = Field(10**9, description="The most room that they take, like 500MB.")
+    keep: Span = Field(Keeping().seconds, description="How long incidents are kept.")
+    max_size: Size = Field(
+        Keeping().most_bytes, description="The most room that they take, like 500MB."
+    )
 
 
 class Receiver(Model):

@@ -57,7 +57,7 @@ class WebSettings:
 class Keeping(NamedTuple):
     """How long incidents are kept, and in how much room."""
 
-    seconds: float = 90 * 86400.0
+    seconds: float = 90 * 86400
     most_bytes: int = 10**9
     on_disk: bool = True
 

@@ -74,9 +74,13 @@ def parse_span(value: object) -> float:
     return seconds
 
 
+def is_off(value: object) -> bool:
+    return str(value).strip().lower() in ("false", "no", "off")
+
+
 def parse_every(value: object) -> float | None:
     """Read the time between visits. `false` takes one stream out of a patrol in `defaults`."""
-    return None if str(value).strip().lower() in ("false", "no", "off") else parse_span(value)
+    return None if is_off(value) else parse_span(value)
 
 
 def parse_size(value: object) -> int:

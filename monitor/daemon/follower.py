@@ -31,6 +31,7 @@ class Follower(Worker):
     def start(self, phase: float = 0.0) -> None:
         self._gauges = Gauges(self.settings.plan.measures, is_thrifty=True)
         self._attention = Attention()
+        self._watched_until = -math.inf
         source = self.settings.source
         self._may_nap = source.scheme.startswith("rtsp") and source.transport == "tcp"
         self._napped = time.monotonic(), 0
@@ -52,7 +53,6 @@ class Follower(Worker):
 
     def _reader_of(self, source: Source) -> Reader:
         measures = self.settings.plan.measures
-        self._watched_until = -math.inf
         return Reader(
             replace(source, with_sound=any_needs(measures, "sound")),
             with_coding=any_needs(measures, "coding"),

@@ -76,7 +76,7 @@ def public_address(location: str) -> str:
             return location
         broken = _BROKEN_SCHEME.match(location)
         start = broken[0] if broken else ""
-        return start + public_address(f"url://{location[len(start) :]}").removeprefix("url://")
+        return start + public_without_scheme(location[len(start) :])
     scheme, rest = match[1].lower(), match[2]
     before, _, after = rest.rpartition("@")
     if ":" in before or "/" not in before:
@@ -87,6 +87,11 @@ def public_address(location: str) -> str:
     if scheme.startswith("rtmp") and len(path) > 1:
         path[-1] = "***"
     return f"{scheme}://{'/'.join([host, *path])}"
+
+
+def public_without_scheme(location: str) -> str:
+    """Like `public_address`, for what may be an address that lacks its scheme."""
+    return public_address(f"url://{location}").removeprefix("url://")
 
 
 def name_for(url: str) -> str:

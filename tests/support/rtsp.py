@@ -12,6 +12,7 @@ import av
 import pytest
 
 from tests.support import media
+from tests.support.servers import Process
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
@@ -45,7 +46,7 @@ def camera(sigma=0, codec="h264", frames=40, keyframe_every=10, slices=1, **play
     return mount(stream, codec, **playing)
 
 
-class RtspServer:
+class RtspServer(Process):
     def __init__(self, mounts, login=None):
         self._setup = {"mounts": mounts, "login": login}
         self.port = 0
@@ -67,14 +68,3 @@ class RtspServer:
         if not port:
             pytest.skip("needs GStreamer's RTSP server and python3-gi")
         self.port = int(port)
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.kill()

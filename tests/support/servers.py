@@ -16,7 +16,22 @@ def is_listening(port):
     return False
 
 
-class Server:
+class Process:
+    """Runs for the length of a `with`. A subclass's `start` sets `process`."""
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Server(Process):
     """A process that is ready once its port answers. It can be killed, and started again."""
 
     def __init__(self, folder, name, *arguments, port):
@@ -33,17 +48,6 @@ class Server:
             self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._folder)
         wait_for(lambda: is_listening(self.port) or self.process.poll(), 60, lambda: self.log)
         assert self.process.poll() is None, self.log
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.kill()
 
 
 def _free_udp_pair():

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from monitor.config.importing.draft import Draft, unreadable, variable
+from monitor.config.values import is_off
 
 _RESTREAM = re.compile(r"rtsp://(?:[^/]*@)?(?:127\.0\.0\.1|localhost):8554/([^?#]*)")
 _PLACEHOLDER = re.compile(r"\$?\{(FRIGATE_\w+)\}|\$\{(\w+)(?::[^}]*)?\}")
@@ -22,7 +23,7 @@ def from_frigate(draft: Draft, data: dict[str, Any]) -> None:
         ]
         paths = [str(each.get("path", "")) for each in sorted(inputs, key=_is_not_for_detection)]
         used |= {name, *(unquote(found[1]) for path in paths if (found := _RESTREAM.match(path)))}
-        if isinstance(camera, dict) and _is_off(camera.get("enabled")):
+        if isinstance(camera, dict) and is_off(camera.get("enabled")):
             draft.leave_out(name, "it is not enabled")
         elif paths and (restream := _RESTREAM.match(paths[0])):
             _add_source(draft, name, restreams.get(unquote(restream[1])), paths[0])
@@ -74,7 +75,7 @@ def from_mediamtx(draft: Draft, data: dict[str, Any]) -> None:
             draft.leave_out(name, "it is a pattern, and no one stream")
         elif re.match(r"(rt[sm]ps?|https?)://", source):
             draft.add(name, source)
-        elif _is_off(data.get("rtsp")):
+        elif is_off(data.get("rtsp")):
             draft.leave_out(name, "it can be read only from MediaMTX, whose RTSP is off")
         else:
             username, password = _reader_of(data, name, keys)
@@ -112,10 +113,6 @@ def _with_variables(draft: Draft, text: str) -> str:
 
 def _is_not_for_detection(each: dict[str, Any]) -> bool:
     return "detect" not in _list(each.get("roles"))
-
-
-def _is_off(value: Any) -> bool:
-    return str(value).lower() in ("false", "no", "off")
 
 
 def _section(data: Any, key: str) -> dict[str, Any]:
