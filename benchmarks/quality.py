@@ -48,7 +48,7 @@ def _peers_of(encode: dict) -> list[float]:
         *(summary.mean or 0 for summary in means.values()),
         np.nan_to_num(np.mean([float(detect(f.decoded)["lavfi.block"]) for f in frames[::12]])),
         path.stat().st_size / len(frames) / frames[0].width / frames[0].height,
-        np.mean([frame.quantisers().mean() for frame in frames]),
+        np.mean([frame.quantisers().mean() for frame in frames if frame.is_settled]),
     ]
 
 

@@ -42,13 +42,10 @@ def encodes() -> list[dict]:
 def examples_of(numbered: tuple[int, dict]) -> list[Example]:
     """Gather evidence as the product does: from all frames, and from keyframes alone."""
     number, encode = numbered
-    frames = list(Reader(Source(str(FOLDER / encode["file"])), with_coding=True).frames())
+    source = Source(str(FOLDER / encode["file"]))
+    frames = list(Reader(source, with_coding=True).frames())
     vmaf, times = np.array(encode["vmaf"]), np.array([frame.time for frame in frames])
-    keyframes, packets = [], ()
-    for frame in frames:
-        packets += frame.packets
-        if frame.is_keyframe:
-            keyframes, packets = [*keyframes, frame._replace(packets=packets)], ()
+    keyframes = list(Reader(source, decoding="keyframes", with_coding=True).frames())
     found = []
     for series in (frames, keyframes if len(keyframes) < len(frames) else []):
         gauge = QualityGauge()

@@ -37,7 +37,10 @@ class Replay:
         """Tell whether the daemon would look at this frame, whichever ones are scored."""
         passed_over = self._plan.decoding in ("keyframes", "auto") and not frame.is_keyframe
         if self.attention:
-            heard = [self.attention.wants(*packet, frame.time, True) for packet in frame.packets]
+            heard = [
+                self.attention.wants(packet.size, packet.is_keyframe, frame.time, True)
+                for packet in frame.packets
+            ]
             self._is_awaited |= any(heard)
             passed_over = (
                 not (self._is_awaited and frame.is_keyframe) and not self.attention.needs_all_frames

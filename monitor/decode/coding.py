@@ -17,6 +17,8 @@ _DELTA_AT = 16
 class Packet(NamedTuple):
     size: int
     is_keyframe: bool
+    quantiser: int | None = None
+    """From its header, for H.265, whose blocks' quantisers FFmpeg does not export."""
 
 
 def quantisers(frame: av.VideoFrame) -> NDArray[np.float32] | None:

@@ -1,11 +1,14 @@
 """Turning a track's packets into pictures: all of them, or the keyframes alone."""
 
 from collections import deque
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import av
+from av.video.frame import PictureType
 
 from monitor.decode.coding import EXPORT_QUANTISERS, Packet
+from monitor.decode.hevc.slices import SliceReader
 from monitor.decode.modes import Decoding
 from monitor.decode.still import is_cut_jpeg
 from monitor.decode.turns import turns
@@ -29,6 +32,8 @@ class Decoded(NamedTuple):
     """How many frames on from the one before it is."""
     packets: tuple[Packet, ...]
     """Those of the stream that no earlier picture has accounted for, decoded or not."""
+    is_settled: bool
+    """Its exported quantisers can be trusted."""
 
 
 class Decoder:
@@ -56,6 +61,9 @@ class Decoder:
         """Packets running that gave no picture, once pictures have begun to come."""
         self._longest_drought = _LONGEST_DROUGHT[decoding == "reference"]
         self.codec = self._context.codec.canonical_name
+        self._slices = None
+        if with_coding and self.codec == "hevc":
+            self._slices = SliceReader(self._context.extradata or b"")
 
     def decode(
         self, packet: "av.Packet[Any]", *, keyframes_only: bool, is_wanted: bool = True
@@ -99,6 +107,9 @@ class Decoder:
             # Its missing part would be taken for a fault of the picture.
             if self._is_live:
                 return []
+        if packet and self._slices:
+            quantiser = self._slices.quantiser(memoryview(cast(bytes, packet)))
+            self._packets[-1] = self._packets[-1]._replace(quantiser=quantiser)
         try:
             pictures = self._context.decode(packet)
         except av.FFmpegError:
@@ -118,9 +129,24 @@ class Decoder:
             # In their order, so that how far the decoder's threads are ahead changes nothing.
             count = max(self.passed_over + 1, len(self._packets) - _LONGEST_DELAY)
             packets = tuple(self._packets.popleft() for _ in range(min(count, len(self._packets))))
-            decoded.append(Decoded(picture, self.passed_over + 1, packets))
+            decoded.append(
+                Decoded(picture, self.passed_over + 1, packets, self._is_settled(picture))
+            )
             self.passed_over = 0
         return decoded
+
+    def _is_settled(self, picture: av.VideoFrame) -> bool:
+        """FFmpeg copies a reordered picture's quantisers while a later packet is decoded.
+
+        It does not wait for the picture's own thread, so they are whole only if that later packet
+        needed the picture. One thread follows the same rule, so that it gives the same result.
+        """
+        if self.codec not in ("h264", "mpeg4") or not (delay := self._context.reorder_depth):
+            return True
+        if self._skipping:
+            return self._context.thread_count == 1
+        needing = [not later.is_keyframe for later in islice(self._packets, delay)]
+        return picture.pict_type != PictureType.B and sum(needing) == delay
 
     def _count_drought(self, packets: int) -> None:
         """Some decoders drop the frames that depend on a lost one, and say nothing."""

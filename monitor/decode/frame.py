@@ -25,6 +25,8 @@ class Frame(NamedTuple):
     packets: tuple[Packet, ...] = ()
     """What it took to code the stream since the frame before, if that was asked for."""
     sound_level: float | None = None
+    is_settled: bool = True
+    """If not, the decoder may have exported its quantisers before they were all there."""
 
     @property
     def width(self) -> int:
@@ -47,7 +49,7 @@ class Frame(NamedTuple):
         return self.decoded.pict_type == PictureType.B
 
     def quantisers(self) -> NDArray[np.float32] | None:
-        return quantisers(self.decoded)
+        return quantisers(self.decoded) if self.is_settled else None
 
     def thaw(self) -> "Frame":
         """Return itself, as a `Shelved` one returns a frame."""

@@ -142,5 +142,6 @@ class Reader:
             decoder.codec,
             decoder.pixel_aspect,
             packets=decoded.packets,
+            is_settled=decoded.is_settled,
             sound_level=self._meter.level_at(time, burst) if self._meter else None,
         )

@@ -14,6 +14,9 @@ class Packet(Protocol):
     @property
     def is_keyframe(self) -> bool: ...
 
+    @property
+    def quantiser(self) -> int | None: ...
+
 
 class Frame(Protocol):
     @property
@@ -33,6 +36,9 @@ class Frame(Protocol):
 
     @property
     def is_b_frame(self) -> bool: ...
+
+    @property
+    def is_settled(self) -> bool: ...
 
     @property
     def packets(self) -> Sequence[Packet]: ...

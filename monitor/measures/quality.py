@@ -24,6 +24,7 @@ WINDOW_SECONDS = 2.0
 # No usual frame rate or pattern of B-frames falls in step with this.
 _LOOK_SECONDS = 0.27
 _LEAST_SECONDS = 0.95
+_LONGEST_WAIT = 0.4
 _PATCHES, _MACROBLOCK = 96, 16
 _PARTS = "least most mean spread first first_biases second second_biases last last_biases".split()
 _FAMILIES = (("h264",), ("hevc",), ("vp9", "av1", "vvc", "vp8"), ("mjpeg",))
@@ -73,7 +74,9 @@ class QualityGauge:
         """Tell whether there is new evidence."""
         previous, self._previous = self._previous, frame
         self._packets += frame.packets
-        if frame.time < self._next_look or not self._packets:
+        # A look waits a little for a frame that has its quantisers.
+        due = self._next_look + (0 if frame.is_settled else _LONGEST_WAIT)
+        if frame.time < due or not self._packets:
             return False
         if (frame.codec, frame.width, frame.height) != self._format:
             self._format, self._began_at = (frame.codec, frame.width, frame.height), frame.time
@@ -168,22 +171,28 @@ def _look(frame: Frame, previous: Frame | None, packets: list[Packet]) -> _Look:
         packets,
         np.concatenate(pixels, dtype=np.float32),
         None if before is luma else np.concatenate(motion, dtype=np.float32),
-        _quantiser_figures(frame, corners, powers, weights),
+        _quantiser_figures(frame, packets, corners, powers, weights),
     )
 
 
 def _quantiser_figures(
-    frame: Frame, corners: NDArray[np.int64], powers: Floats, weights: Floats
+    frame: Frame, packets: list[Packet], corners: NDArray[np.int64], powers: Floats, weights: Floats
 ) -> Floats | None:
-    if (blocks := frame.quantisers()) is None:
+    if told := [(each.quantiser, each.size) for each in packets if each.quantiser is not None]:
+        # Headers tell of whole pictures, and the larger of those carry the others.
+        steps, sizes = np.array(told, np.float32).T
+        local = np.full(len(corners), steps @ sizes / sizes.sum())
+        levels = [local[0], steps.mean(), 0, steps.min()]
+    elif (blocks := frame.quantisers()) is not None:
+        across = -(-frame.width // _MACROBLOCK)
+        places = corners[:, 0] // _MACROBLOCK * across + corners[:, 1] // _MACROBLOCK
+        local = blocks[np.minimum(places, len(blocks) - 1)]
+        levels = [local.mean(), weights @ local, local.std(), local.min()]
+    else:
         return None
-    across = -(-frame.width // _MACROBLOCK)
-    places = corners[:, 0] // _MACROBLOCK * across + corners[:, 1] // _MACROBLOCK
-    local = blocks[np.minimum(places, len(blocks) - 1)]
     # The share of each scale's power that would outlast the patch's own quantiser.
     noise = (np.exp2((local - 4) / 3) / 12)[:, None] / np.array([1, 4, 16, 64], np.float32)
     kept = powers[:, patches.SCALES] / (powers[:, patches.SCALES] + noise)
-    levels = [local.mean(), weights @ local, local.std(), local.min()]
     return np.concatenate([levels, kept.mean(axis=0), weights @ kept], dtype=np.float32)
 
 

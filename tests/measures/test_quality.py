@@ -6,7 +6,9 @@ import pytest
 import monitor
 from monitor.batch.job import Job, Request
 from monitor.config.load import load_plan
+from monitor.decode.reader import Reader
 from monitor.measures.table import select
+from monitor.sources.source import Source
 from monitor.synthetic import faults
 from tests.support import media, needs
 from tests.support.command import vqmon
@@ -44,6 +46,20 @@ def test_it_does_not_depend_on_the_threads(tmp_path):
         Request(select(["quality"])),
     )
     assert Job(str(clip), request, 1).run() == Job(str(clip), request, 4).run()
+
+
+def test_quantisers_that_another_thread_may_be_writing_are_not_read(tmp_path):
+    clip = media.clip(tmp_path / "a.mp4", 4, options={"bf": "3"})
+
+    def read(cores):
+        frames = Reader(Source(str(clip)), cores=cores, with_coding=True).frames()
+        return [(f.is_b_frame, f.quantisers().tolist() if f.is_settled else None) for f in frames]
+
+    alone = read(1)
+    assert {(is_b, blocks is None) for is_b, blocks in alone[:15]} == {(True, True), (False, False)}
+    assert alone[19][1] is alone[39][1] is None, "nothing waits for a picture before a keyframe"
+    for _ in range(20):
+        assert read(8) == alone
 
 
 def test_its_columns_come_after_the_released_ones(sharp_clip):
