@@ -15,6 +15,7 @@ _ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
 # A side's blur leans to its sharpest tiles, and so reads low.
 _SIDE_SHARE = 0.9
 _SIDE_OVER_WHOLE = 1.6
+_FAR_PAST = 1.5
 
 
 def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
@@ -36,9 +37,20 @@ def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     if whole * slack <= limit:
         for side, side_limit in relative.items():
             passed = max(side_limit, _SIDE_OVER_WHOLE * whole)
-            if levels.get(side, 0) * slack > passed and sight.has_scenery(side):
-                return Finding(True, levels[side], passed, is_partial=True)
-    return Finding(whole * slack > limit, levels.get("blur"), limit)
+            sigma = levels.get(side, 0)
+            is_soft = sigma * slack > passed and sight.has_scenery(side)
+            if is_soft and not _is_glare(sight, sigma, passed, side):
+                return Finding(True, sigma, passed, is_partial=True)
+    is_soft = whole * slack > limit and not _is_glare(sight, whole, limit)
+    return Finding(is_soft, levels.get("blur"), limit)
+
+
+def _is_glare(sight: "Sight", sigma: float, limit: float, side: str | None = None) -> bool:
+    """The sun's glow and soft clouds can outweigh the little scenery of a small picture.
+
+    Just past the limit the view has no say, as it may have learned a blur that crept in.
+    """
+    return sigma > _FAR_PAST * limit and sight.belies_blur(sigma, side)
 
 
 ALERT = Alert(

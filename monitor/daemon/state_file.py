@@ -65,6 +65,7 @@ class _File(BaseModel):
     fixed_seconds: _Amount = 0.0
     has_moved: bool = False
     dark_days: list[int | None] = Field([None] * 24, min_length=24, max_length=24)
+    blind_days: list[int | None] | None = Field(None, min_length=24, max_length=24)
     nights_known_from: FiniteFloat = 0.0
     balance: tuple[FiniteFloat, FiniteFloat] | None = None
     healthy: tuple[str, FiniteFloat] | None = None
@@ -74,12 +75,13 @@ def parse(data: bytes) -> tuple[str, Stored]:
     """Return which view it is of, and the content. A damaged file raises ValueError."""
     file = _File.model_validate_json(data)
     former = _gallery(file.former_gallery) if file.former_gallery else None
+    blind_days = file.blind_days or file.dark_days
     learned = Learned(
         _baselines(file.size, file.baselines),
         _baselines(file.size, file.former_baselines) if file.former_baselines else Baselines(),
         Memory(_gallery(file.gallery), file.gallery_size, former, file.moved_at),
         Fixity(file.fixed_seconds, file.has_moved),
-        DarkHours(tuple(file.dark_days), file.nights_known_from),
+        DarkHours(tuple(file.dark_days), file.nights_known_from, tuple(blind_days)),
         file.balance,
     )
     healthy = Keepsake(b64decode(file.healthy[0]), file.healthy[1]) if file.healthy else None
@@ -104,6 +106,7 @@ def render(stream: str, view: str, stored: Stored) -> str:
             "fixed_seconds": learned.fixity.seconds,
             "has_moved": learned.fixity.has_moved,
             "dark_days": learned.dark_hours.days,
+            "blind_days": learned.dark_hours.blind_days,
             "nights_known_from": learned.dark_hours.known_from,
             "balance": learned.balance,
             "healthy": (b64encode(healthy.jpeg).decode(), healthy.timestamp) if healthy else None,

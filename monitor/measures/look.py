@@ -18,6 +18,8 @@ EDGES, LIGHT, SLOPE, BURNT = slice(0, 2), 2, 3, 4
 LAYERS = 5
 
 _POOL = 4
+SAMPLES_ACROSS = COLUMNS * _POOL
+"""How finely a look sees the picture."""
 _MOST_ROWS_A_SAMPLE = 16
 # A slope of less than this many grey levels is mostly noise, and counts for little.
 _FAINT_SLOPE = 0.7
@@ -46,7 +48,7 @@ def look_of(picture: Picture) -> Look | None:
     )
     ignored = picture.ignored + tuple(b for b in bars if b.left < b.right and b.top < b.bottom)
     used = cells_in_use((ROWS, COLUMNS), (height, width), ignored, 1)
-    small = shrink(picture.luma, ROWS * _POOL, COLUMNS * _POOL, _MOST_ROWS_A_SAMPLE)
+    small = shrink(picture.luma, ROWS * _POOL, SAMPLES_ACROSS, _MOST_ROWS_A_SAMPLE)
     return Look(_layers(small, used, picture.black, 255 / (picture.white - picture.black)), used)
 
 

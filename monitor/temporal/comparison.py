@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from monitor.measures.alignment import among_neighbours, cell_products
 from monitor.measures.shrink import Floats
-from monitor.temporal.gallery import Gallery, Seen
+from monitor.temporal.gallery import Gallery, Seen, on_side
 
 # A cell with this much energy of edges has structure. The floor keeps faint cells from agreeing.
 _STRUCTURE, _ENERGY_FLOOR = 0.03, 0.004
 # Correlations at which a cell is surely lost, and surely there.
 _LOST, _THERE = 0.25, 0.45
+_FAINTLY, _AS_BRIGHT = 0.1, 1.2
 # Shares of its remembered contrast at which a cell has surely faded, and surely not.
 _FADED, _CLEAR = 0.45, 0.7
 _VEILED, _UNVEILED = 0.25, 0.45
@@ -26,7 +27,9 @@ _FAMILIAR, _SETTLED_PICTURES = 0.8, 5
 _TWO_FIFTHS = 0.38
 _SAME_LAYOUT = 0.7
 _DARK_LEVELS = 12.0
-_UNLIT = 0.45
+_UNLIT, _TOO_DARK = 0.45, 30.0
+_DUSK = 0.65
+_LEAST_DAYLIT, _MOSTLY_DAYLIT = 0.12, 0.75
 _OTHER_LIGHT = 1.7
 _GREY, _COLOURFUL = 0.03, 0.08
 
@@ -43,8 +46,12 @@ def likeness(first: Seen, second: Seen) -> float:
 
 
 def has_same_layout(first: Seen, second: Seen) -> bool:
-    """Tell whether light and dark lie alike, whatever has become of the detail."""
-    return _correlation(first.light, second.light) > _SAME_LAYOUT
+    """Tell whether light and dark lie alike, whatever has become of the detail.
+
+    Sky above ground says nothing, as a camera has that wherever it is turned.
+    """
+    across = (look.light - look.light.mean(axis=1, keepdims=True) for look in (first, second))
+    return _correlation(first.light, second.light) > _SAME_LAYOUT and _correlation(*across) > 0.5
 
 
 def stays(now: Seen, before: Seen, least_likeness: float) -> bool:
@@ -63,9 +70,13 @@ def _maturity(look: Seen, gallery: Gallery) -> float:
     return float((look.seconds / max(other.seconds for other in gallery.looks)) ** 0.1)
 
 
-def _agreeing(first: Seen, second: Seen) -> Floats:
+def _cell_correlations(first: Seen, second: Seen) -> Floats:
     energy = (first.energy + _ENERGY_FLOOR) * (second.energy + _ENERGY_FLOOR)
-    return _ramp(cell_products(first.edges, second.edges) / np.sqrt(energy), _LOST, _THERE)
+    return np.asarray(cell_products(first.edges, second.edges) / np.sqrt(energy), np.float32)
+
+
+def _agreeing(first: Seen, second: Seen) -> Floats:
+    return _ramp(_cell_correlations(first, second), _LOST, _THERE)
 
 
 class Comparison:
@@ -120,6 +131,45 @@ class Comparison:
         return self.share(self._there)
 
     @property
+    def leans_to_the_view(self) -> bool:
+        """Whether the typical cell agrees a little, as between daylight and lamplight.
+
+        By chance it does not agree at all, and an overlay is too few cells to be typical. If the
+        light is as it has been before, it takes more: a small turn leaves long lines in place.
+        """
+        ratios = (self.seen.brightness / (look.brightness + 1) for look in self._gallery.looks)
+        is_as_bright = any(1 / _AS_BRIGHT < ratio < _AS_BRIGHT for ratio in ratios)
+        return self._leans(self._used, 2 * _FAINTLY if is_as_bright else _FAINTLY)
+
+    def _leans(self, cells: Floats, least: float) -> bool:
+        leaning = _cell_correlations(self.seen, self._gallery.usual) > least
+        return self.share(cells * leaning) > 0.5 * self.share(cells)
+
+    @cached_property
+    def is_dim(self) -> bool:
+        """Whether it has much less light than the view has by day."""
+        return self.seen.brightness < _DUSK * self._gallery.by_day.brightness
+
+    @cached_property
+    def is_rest_daylit(self) -> bool:
+        """Whether what still shows is lit as by day. What is dark then is hidden, not unlit."""
+        daylit = self.share(self._there * (self.seen.light > _DUSK * self._gallery.by_day.light))
+        return daylit > max(_LEAST_DAYLIT, _MOSTLY_DAYLIT * self.agreement)
+
+    @property
+    def is_lit_anew(self) -> bool:
+        """Whether it is too unlike its nearest look in light to be averaged with it."""
+        less, more = sorted((self.seen.brightness, self.nearest.brightness))
+        return not self.is_light_known or less + _DARK_LEVELS < _DUSK * (more + _DARK_LEVELS)
+
+    def is_crisp(self, side: str | None) -> bool:
+        """Tell whether most of the scenery on one side, or in the whole, is as it is remembered."""
+        scenery, crisp = self._structure, self._structure * self._there * (self._contrast > _CLEAR)
+        if side:
+            scenery, crisp = on_side(scenery, side), on_side(crisp, side)
+        return bool(crisp.sum() > 0.5 * scenery.sum())
+
+    @property
     def is_familiar(self) -> bool:
         """Whether it shows next to nothing that the looks lack."""
         return self.share(self._remembered) > _FAMILIAR
@@ -138,8 +188,12 @@ class Comparison:
 
     @cached_property
     def unlit(self) -> Floats:
+        """Lost in the dark."""
         darker = (self.seen.light + _DARK_LEVELS) < _UNLIT * (self.nearest.light + _DARK_LEVELS)
-        return np.asarray(darker * (1 - self._there), np.float32)
+        unlit = darker * (1 - self._there)
+        if self.is_dim and not self.is_rest_daylit:
+            unlit = np.maximum(unlit, self.seen.light < _TOO_DARK)
+        return np.asarray(unlit, np.float32)
 
     @cached_property
     def faded(self) -> Floats:
@@ -168,7 +222,9 @@ class Comparison:
         faded = _ramp(among_neighbours(self.faded, self._structure), 0.2, 0.5)
         steady = _agreeing(self.seen, before) if before else np.zeros_like(lost)
         steady = _ramp(among_neighbours(steady, lost * self._used), 0.6, 0.9)
-        if self._is_cut_in_two(cells):
+        if self._leans(cells, _FAINTLY):
+            weights = faded  # Nothing shows through a sharp cover, so this is another light.
+        elif self._is_cut_in_two(cells):
             weights = np.maximum(faded, steady * _SURE_SHARP_COVER)
         elif self.has_changed_all_over and self.share(self._contrast < _VEILED) < 0.5:
             weights = np.zeros_like(lost)

@@ -16,6 +16,11 @@ _FOLLOWING_SECONDS = 3 * 3600.0
 _FEWEST_PICTURES, _FEWEST_SECONDS = 5, 12.0
 
 
+def on_side(cells: Floats, side: str) -> Floats:
+    turned = np.rot90(cells, _TURNS_TO_THE_TOP[side])
+    return turned[: round(0.4 * len(turned))]
+
+
 @dataclass(frozen=True, eq=False)
 class Seen:
     """One picture's look, or an average of them. But for `edges`, each array has a value a cell."""
@@ -39,6 +44,10 @@ class Seen:
     @cached_property
     def energy(self) -> Floats:
         return cell_products(self.edges, self.edges)
+
+    @cached_property
+    def brightness(self) -> float:
+        return float(self.light.mean())
 
     def towards(self, other: "Seen", share: float, cell_shares: Floats) -> "Seen":
         fine_shares = cell_shares.repeat(CELL, 0).repeat(CELL, 1)
@@ -85,12 +94,17 @@ class Gallery:
         )
         return Seen(*arrays)  # type: ignore[arg-type]
 
+    @cached_property
+    def by_day(self) -> Seen:
+        """The look that has brought it the most light."""
+        return max(self.looks, key=lambda look: look.seconds * look.brightness)
+
     def structure_on(self, side: str) -> float:
         """Return how much structure lasts on one side, as a multiple of that of the whole."""
         if not self.is_ready:
             return 1.0
-        energy = np.rot90(self.usual.energy, _TURNS_TO_THE_TOP[side])
-        return float(energy[: round(0.4 * len(energy))].mean() / (energy.mean() + 1e-6))
+        energy = self.usual.energy
+        return float(on_side(energy, side).mean() / (energy.mean() + 1e-6))
 
     @staticmethod
     def begun_with(seen: Seen, clock: float, step: float) -> "Gallery":

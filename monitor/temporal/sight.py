@@ -1,6 +1,7 @@
 """All that the picture alerts know: the newest frame, the last few seconds, and what is normal."""
 
 from monitor.measures.area import SIDES
+from monitor.measures.look import SAMPLES_ACROSS
 from monitor.measures.observation import Observation
 from monitor.measures.tint import Colour
 from monitor.temporal.baseline import SHARP_SIGMA, Baseline, Baselines, Levels
@@ -14,10 +15,12 @@ from monitor.temporal.view import ACCEPTED_AFTER_SECONDS, Conditions, Reading, V
 
 _NEAR = 1.3
 _DARK_BRIGHTNESS, _DARK_DETAIL = 0.25, 0.3
-_MOSTLY_UNLIT = 0.3
+_MUCH_UNLIT, _MOSTLY_UNLIT = 0.3, 0.8
 _SOFTER = 1.7
 _NO_COLOUR = 0.012
 _LEAST_SCENERY = 0.3
+# In a look's samples.
+_GROSS_BLUR = 1.5
 _COLOUR_SECONDS = 3600.0
 _RESTLESS_SECONDS = 1800.0
 _RESTLESS_MOVES = 3
@@ -47,6 +50,7 @@ class Sight:
         self._step = 0.0
         self._moves: list[float] = []
         self._looks_back = 0
+        self._is_behind_a_dark_cover = False
 
     @property
     def learned(self) -> Learned:
@@ -90,9 +94,16 @@ class Sight:
     @property
     def is_dark(self) -> bool:
         """Whether there is too little light to see by."""
-        levels = self.levels
-        dim = levels["brightness"] < _DARK_BRIGHTNESS and levels["detail"] < _DARK_DETAIL
-        return dim or self.is_noise
+        return self.is_noise or (self._shows_little and not self._is_behind_a_dark_cover)
+
+    @property
+    def _shows_little(self) -> bool:
+        return self.levels["brightness"] < _DARK_BRIGHTNESS and self.levels["detail"] < _DARK_DETAIL
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether it is dark, or nearly all that is remembered of the view lies in the dark."""
+        return self.is_dark or (self.reading is not None and self.reading.unlit > _MOSTLY_UNLIT)
 
     @property
     def is_infrared(self) -> bool:
@@ -101,8 +112,8 @@ class Sight:
 
     @property
     def is_usual_night(self) -> bool:
-        """Whether it is dark, as it is at this hour of each day. Nothing can be judged then."""
-        return self.is_dark and self.is_night_time
+        """Whether it is blind, as it is at this hour of each day. Nothing can be judged then."""
+        return self.is_blind and self.may_be_fixed and self._nights.is_usually_blind(self._clock)
 
     @property
     def is_new_night(self) -> bool:
@@ -150,6 +161,11 @@ class Sight:
         """Tell a side with lasting things in it from one of sky or water, soft by nature."""
         return not self.is_fixed or self.view.memory.gallery.structure_on(side) > _LEAST_SCENERY
 
+    def belies_blur(self, sigma: float, side: str | None = None) -> bool:
+        """Tell whether so much blur would have wiped out scenery that is plainly there."""
+        is_gross = sigma > _GROSS_BLUR * self.seen.size[0] / SAMPLES_ACROSS
+        return is_gross and self.is_fixed and self.reading is not None and self.view.is_crisp(side)
+
     def learn(self) -> None:
         """Take the present for normal."""
         if self.is_noise or self.is_usual_night:
@@ -173,6 +189,9 @@ class Sight:
         view, self.reading = self.view, None
         if self._kind == "moving":
             return
+        self._is_behind_a_dark_cover = (
+            self.is_fixed and self._shows_little and view.shows_daylight(seen)
+        )
         if not self.is_dark:
             usual_blur = self.baseline.normal.get("blur", SHARP_SIGMA)
             is_soft = seen.levels.get("blur", 99) > max(_SOFTER * usual_blur, SHARP_SIGMA)
@@ -181,8 +200,9 @@ class Sight:
             )
             self.reading = view.read(self._clock, seen, conditions)
             self._follow_moves(seen)
-        unlit = self.reading is not None and self.reading.unlit > _MOSTLY_UNLIT
-        self._nights.add(self._clock, is_dark=self.is_dark or self.is_infrared or unlit)
+        reading = self.reading
+        is_dim = reading is not None and (reading.is_dim or reading.unlit > _MUCH_UNLIT)
+        self._nights.add(self._clock, is_dark=is_dim or self.is_infrared, is_blind=self.is_blind)
 
     def _follow_moves(self, seen: Observation) -> None:
         view, reading = self.view, self.reading

@@ -23,6 +23,7 @@ _MOSTLY_THERE, _SMALL_PART = 0.6, 0.2
 _PROBATION_SECONDS = 1800.0
 _STEADY, _UNLIKE = 0.35, 0.55
 _SMALLEST_OVERLAP = 0.4
+_SWAY = 0.04
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Reading(NamedTuple):
     is_garbage: bool = False
     """Whether it shows neither the view, nor another that stays."""
     cover_map: Floats | None = None
+    is_dim: bool = False
+    """Whether it has much less light than by day."""
 
 
 class Conditions(NamedTuple):
@@ -54,6 +57,12 @@ class Conditions(NamedTuple):
     is_usual_night: bool
     greatest_shift: float
     is_new_night: bool
+
+
+class _Fit(NamedTuple):
+    comparison: Comparison
+    motion: Motion = Motion()
+    fits_best_in_place: bool = True
 
 
 class View:
@@ -64,6 +73,7 @@ class View:
         self._clock: float | None = None
         self._step = 0.0
         self._before: Seen | None = None
+        self._comparison: Comparison | None = None
         self._lesson: tuple[Seen, Comparison | None, tuple[int, int]] | None = None
         self._astray: list[float] = []
         self._looks_astray = 0
@@ -91,7 +101,8 @@ class View:
         before, self._before, self._lesson = self._before, now, (now, None, seen.size)
         if not gallery.looks:
             return None
-        comparison, motion = _line_up(now, seen, gallery)
+        comparison, motion, fits_best_in_place = _line_up(now, seen, gallery)
+        self._comparison = comparison
         is_there = comparison.agreement >= _NOWHERE or comparison.has_the_same_layout
         self._is_new_night = conditions.is_new_night
         if conditions.is_new_night:
@@ -104,6 +115,8 @@ class View:
             return None
         is_steady = before is not None and stays(now, before, _STEADY)
         reading = _judge(comparison, motion, before, conditions, is_there, is_steady)
+        if reading.shift == 1 and fits_best_in_place and comparison.leans_to_the_view:
+            reading = Reading()  # The same view, in a light that has changed nearly all of it.
         was_there, self._was_there = self._was_there, is_there
         if reading.is_garbage and was_there:
             reading = Reading(shift=1.0)  # The first picture of any new view is unlike the last.
@@ -121,7 +134,7 @@ class View:
             self._looks_astray += 1
             self._astray = [*(self._astray if is_steady else [])[-60:], clock]
             self.former_shift = self.former_shift if self.memory.former else reading.shift
-        return reading
+        return reading._replace(is_dim=comparison.is_dim)
 
     def learn(self) -> None:
         """Take the picture that was last read for normal, if it showed the view."""
@@ -131,9 +144,7 @@ class View:
         if comparison is None:
             gallery = Gallery.begun_with(seen, self._clock, self._step)
         else:
-            is_new = not comparison.is_light_known or (
-                comparison.likeness < _STEADY and self._is_steady
-            )
+            is_new = comparison.is_lit_anew or (comparison.likeness < _STEADY and self._is_steady)
             has_grown = comparison.has_changed_all_over and self._is_steady
             doubted = comparison.faded * (not has_grown and not self._is_new_night)
             gallery = self.memory.gallery.after(
@@ -147,10 +158,22 @@ class View:
             gallery = replace(gallery, familiar=(gallery.familiar + 1) * comparison.is_familiar)
         self.memory = replace(self.memory, gallery=gallery, size=size)
 
+    def is_crisp(self, side: str | None) -> bool:
+        """Tell whether the picture that was last read shows the scenery as it is remembered."""
+        return self._comparison is not None and self._comparison.is_crisp(side)
+
+    def shows_daylight(self, seen: Observation) -> bool:
+        """Tell whether a part of a dark picture shows the view as it is by day."""
+        gallery = self.memory.gallery
+        if seen.look is None or not gallery.is_ready:
+            return False
+        comparison = _in_place(_seen_of(seen.look, seen), seen.look, gallery)
+        return comparison.is_dim and comparison.is_rest_daylit
+
     def is_put_back(self, seen: Observation, greatest_shift: float) -> bool:
         if self.memory.former is None or seen.look is None:
             return False
-        comparison, motion = _line_up(_seen_of(seen.look, seen), seen, self.memory.former)
+        comparison, motion, _ = _line_up(_seen_of(seen.look, seen), seen, self.memory.former)
         return comparison.agreement >= _NOWHERE + _CLEARLY_BETTER and motion.size < greatest_shift
 
     def start_again(self, *, keep_former: bool) -> None:
@@ -171,25 +194,29 @@ def _seen_of(look: Look, seen: Observation) -> Seen:
     return Seen.of(look.layers, seen.colour.strength if seen.colour else 0, seen.levels["grain"])
 
 
-def _line_up(now: Seen, seen: Observation, gallery: Gallery) -> tuple[Comparison, Motion]:
+def _in_place(now: Seen, look: Look, gallery: Gallery) -> Comparison:
+    return Comparison(now, gallery, _whole_cells(look.used.astype(np.float32)[None]))
+
+
+def _line_up(now: Seen, seen: Observation, gallery: Gallery) -> _Fit:
     """Compare the picture where it lies, or where it fits clearly better."""
     assert seen.look is not None
-    used = seen.look.used.astype(np.float32)[None]
-    in_place = Comparison(now, gallery, _whole_cells(used))
+    in_place = _in_place(now, seen.look, gallery)
     if in_place.agreement >= _SURELY_THERE:
-        return in_place, Motion()
+        return _Fit(in_place)
     aspect = seen.size[0] / seen.size[1]
     motion = find_motion(now.edges, gallery.usual.edges + in_place.nearest.edges, aspect)
     if motion == Motion():
-        return in_place, motion
+        return _Fit(in_place)
+    used = seen.look.used.astype(np.float32)[None]
     overlap = _whole_cells(undo(used, motion, aspect))
     turned_back = Look(undo(seen.look.layers, motion, aspect), seen.look.used)
     moved = Comparison(_seen_of(turned_back, seen), gallery, overlap)
     # The overlay, which stays where it was, speaks for the picture in place.
     is_better = moved.agreement > max(in_place.agreement + _CLEARLY_BETTER, _NOWHERE)
     if is_better and overlap.mean() > _SMALLEST_OVERLAP * used.mean():
-        return moved, motion
-    return in_place, Motion()
+        return _Fit(moved, motion, fits_best_in_place=False)
+    return _Fit(in_place, fits_best_in_place=motion.size < _SWAY)
 
 
 def _whole_cells(used: Floats) -> Floats:
@@ -207,7 +234,7 @@ def _judge(
     is_exposure = comparison.is_brighter
     burnt = comparison.share(comparison.burnt) if is_exposure else 0.0
     excused = np.minimum(3 * comparison.burnt, 1) if is_exposure else np.zeros(CELLS, np.float32)
-    if conditions.is_usual_night:
+    if conditions.is_usual_night and not comparison.is_rest_daylit:
         excused = np.maximum(excused, comparison.unlit)
     covered, cover_map = comparison.cover(excused, before)
     reading = Reading(motion.size, covered, burnt, comparison.share(comparison.unlit))

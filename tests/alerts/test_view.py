@@ -1,5 +1,6 @@
 """A fixed camera in colour, at any spacing of its pictures."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import cycle
 
@@ -33,7 +34,22 @@ def half_covered(rgb):
     return faults.cover(rgb, np.full_like(rgb, 90), 0.5, 1)
 
 
+def under_the_sky(rgb):
+    return faults.cover(rgb * 0.6, np.full_like(rgb, 220), 0.45, 0)
+
+
+def by_lamplight(rgb):
+    """Lamps cast shadows of their own, which are stronger than the scene."""
+    return 0.14 * rgb + 0.56 * scene(3)
+
+
 LOOKS = {
+    "outdoors": under_the_sky,
+    "outdoors, elsewhere": lambda rgb: under_the_sky(scene(1)),
+    "by lamplight": by_lamplight,
+    "mostly behind black cloth": lambda rgb: faults.cover(rgb, np.full_like(rgb, 8), 0.84, 1),
+    "half behind black cloth": lambda rgb: faults.cover(rgb, np.full_like(rgb, 15), 0.5, 1),
+    "lit in part": lambda rgb: faults.cover(rgb * 0.5, np.full_like(rgb, 10), 0.5, 2),
     "healthy": lambda rgb: rgb,
     "turned": lambda rgb: faults.turn(rgb, 0.12),
     "tilted": lambda rgb: faults.turn(rgb, 0, -0.12),
@@ -91,6 +107,7 @@ FAULTS = {
     "zoomed": "moved",
     "elsewhere": "moved",
     "half covered": "obscured",
+    "mostly behind black cloth": "obscured",
     "pink": "tinted",
     "no blue": "tinted",
     "burnt": "overexposed",
@@ -171,6 +188,48 @@ def test_what_each_night_shows_is_told_once_but_the_same_at_noon_is_a_fault(nigh
     assert len(camera.firings) <= 1
     camera.shows("healthy", 6 * 3)
     assert camera.shows("black", 5) == {"black"}
+
+
+def after_days(days, night):
+    """Return a camera at the start of a night."""
+    camera = Camera(1200)
+    for _ in range(days):
+        camera.shows("healthy", 15 * 3)
+        camera.shows(night, 9 * 3)
+    camera.shows("healthy", 15 * 3)
+    return camera
+
+
+@pytest.mark.parametrize("night", ["infrared", "lit in part"])
+def test_a_camera_that_sees_at_night_is_told_when_it_goes_black_then(night):
+    camera = after_days(3, night)
+    assert not camera.shows(night, 9)
+    assert camera.shows("black", 5) == {"black"}
+
+
+def test_a_dark_cover_is_no_night_while_the_rest_has_daylight():
+    assert after_days(3, "black").shows("half behind black cloth", 5) == {"obscured"}
+
+
+def test_the_first_dawn_after_a_lamplit_night_is_no_move():
+    camera = Camera(600)
+    camera.shows("by lamplight", 20)
+    assert not camera.shows("healthy", 20)
+    assert camera.shows("elsewhere", 5) == {"moved"}
+
+
+def test_a_camera_turned_along_the_horizon_has_moved():
+    camera = Camera()
+    camera.shows("outdoors", 45)
+    assert camera.shows("outdoors, elsewhere", 20) == {"moved"}
+
+
+def test_gross_blur_is_not_believed_of_scenery_that_is_plainly_there():
+    camera = Camera()
+    camera.shows("healthy", 45)
+    for second, seen in zip(range(46, 76), cycle(shots("healthy"))):
+        misread = replace(seen, levels=seen.levels | {"blur": 13.0})
+        assert not camera.state.add(second, {}, misread).firing
 
 
 def test_one_sided_blur_shows_the_limit_that_it_passed():
