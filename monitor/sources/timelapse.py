@@ -14,7 +14,15 @@ from monitor.sources.folder import images_in
 _DATE = r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)"
 _TIME = r"(\d\d)[-_.:h]?(\d\d)(?:[-_.:m]?(\d\d)(?:[-_.]?(\d{3}))?)?(?!\d)"
 _DATE_AND_TIME = re.compile(rf"{_DATE}(?:\D{{0,4}}?|/\d\d/){_TIME}")
-_DAY, _TIME_OF_DAY = re.compile(rf"{_DATE}(?!\d)"), re.compile(rf"(?<!\d){_TIME}")
+_DAY = re.compile(rf"{_DATE}(?!\d)")
+# A camera's number or a count may stand beside the time, so the fullest spelling goes first.
+_TIMES_OF_DAY = (
+    re.compile(r"(?<!\d)(?=(\d\d)([-_.:]?)(\d\d)\2(\d\d)(?:[-_.]?(\d{3}))?(?!\d))"),
+    re.compile(r"(?<!\d)(?=(\d\d)(h)(\d\d)m(\d\d)(?!\d))"),
+    re.compile(r"(?<!\d)(?=(\d\d)([-_.:h]?)(\d\d)(?!\d))"),
+    re.compile(r"^\D?(\d\d)(h?)$"),
+)
+_TWELVE_HOURS = re.compile(r"(?<!\d)(\d\d?)((?:[-_.:]\d\d){1,2})[\s_-]?([AP])M(?![a-z])", re.I)
 _UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._]?(\d{3})\d{0,6})?(?!\d)")
 _EXIF_TIME = re.compile(rb"((?:19|20)\d\d):(\d\d):(\d\d) (\d\d):(\d\d):(\d\d)\0")
 _EXIF_BYTES = 1 << 16
@@ -63,6 +71,7 @@ def list_timelapse(folder: Path) -> Timelapse:
 
 def time_in_name(path: Path) -> datetime | None:
     """Read a date and a time from the name, or Unix time, or a time beneath a day's folder."""
+    path = path.with_stem(_TWELVE_HOURS.sub(_in_24_hours, path.stem))
     if match := _DATE_AND_TIME.search(path.stem):
         return _moment(*match.groups())
     if match := _UNIX_TIME.search(path.stem):
@@ -72,11 +81,16 @@ def time_in_name(path: Path) -> datetime | None:
         return None
     # The time may be spread over folders too: 2024/05/17/14/30.jpg.
     after_day = _DAY.split(path.with_suffix("").as_posix())[-1]
-    times = _TIME_OF_DAY.findall(_DAY.sub("", path.stem))
-    times = times or _TIME_OF_DAY.findall(after_day.replace("/", "-"))
-    if times:
-        return _moment(*days[-1], *times[-1])
+    for spelling in _TIMES_OF_DAY:
+        for text in (_DAY.sub("", path.stem), after_day.replace("/", "-")):
+            for hour, _, *rest in reversed(spelling.findall(text)):
+                if moment := _moment(*days[-1], hour, *rest):
+                    return moment
     return _moment(*days[-1]) if _DAY.search(path.stem) else None
+
+
+def _in_24_hours(match: re.Match[str]) -> str:
+    return f"{int(match[1]) % 12 + 12 * (match[3] in 'Pp'):02}{match[2]}"
 
 
 def _moment(*parts: str | bytes | None) -> datetime | None:
