@@ -39,7 +39,14 @@ def tuned_on(folder: Path) -> list[Camera]:
                 Fault.of("2017-09-13 06:30", "2017-09-13 07:30", _MIST, False),
             ],
         ),
-        Camera("katkam", folder / "katkam", [Fault.of("2017-04-01", "2017-05-01", _MIST)]),
+        Camera(
+            "katkam",
+            folder / "katkam",
+            [
+                Fault.of("2017-04-01", "2017-05-01", _MIST),
+                Fault.of("2017-05-03 07:00", "2017-05-03 13:00", "moved"),
+            ],
+        ),
         Camera(
             "approdo",
             folder / "approdo",
@@ -47,24 +54,35 @@ def tuned_on(folder: Path) -> list[Camera]:
         ),
         Camera("growlab", folder / "growlab"),
         Camera("sanbartolo, upper", folder / "sanbartolo", _SANBARTOLO_FOG, Area((0, 0, 1, 0.5))),
+        Camera(
+            "sanbartolo, lower",
+            folder / "sanbartolo",
+            [
+                *_SANBARTOLO_FOG,
+                Fault.of("2026-04-13 06:30", "2026-04-13 07:30", "moved"),
+                Fault.of("2026-04-13 18:14", "2026-04-14 06:00", _MIST),
+            ],
+            Area((0, 0.5, 1, 0.5)),
+        ),
+        Camera(
+            "gardenbot",
+            folder / "gardenbot",
+            [
+                Fault.of("2026-04-25 17:30", "2026-04-26 09:00", "moved"),
+                Fault.of("2026-05-17 08:00", "2026-05-17 13:00", "obscured black", False),
+                Fault.of("2026-05-24 11:00", "2026-05-24 13:00", "moved", False),
+                Fault.of("2026-05-24 17:44", "2026-05-26 11:00", "moved obscured"),
+            ],
+        ),
+        Camera("feed", folder / "feed"),
     ]
 
 
 def unseen(folder: Path) -> list[Camera]:
-    lower = [
-        *_SANBARTOLO_FOG,
-        Fault.of("2026-04-13 06:30", "2026-04-13 07:30", "moved"),
-        Fault.of("2026-04-13 18:14", "2026-04-14 06:00", _MIST),
-    ]
-    garden = [
-        Fault.of("2026-04-25 17:30", "2026-04-26 09:00", "moved"),
-        Fault.of("2026-05-17 08:00", "2026-05-17 13:00", "obscured black", False),
-        Fault.of("2026-05-24 11:00", "2026-05-24 13:00", "moved", False),
-        Fault.of("2026-05-24 17:44", "2026-05-26 11:00", "moved obscured"),
-    ]
+    """Set no default on these. Their contact sheets show no fault."""
     return [
-        Camera("sanbartolo, lower", folder / "sanbartolo", lower, Area((0, 0.5, 1, 0.5))),
-        Camera("gardenbot", folder / "gardenbot", garden),
+        Camera(name, folder / name)
+        for name in ("canal", "tuas2701", "tuas2702", "tuas4703", "tuas4713")
     ]
 
 
