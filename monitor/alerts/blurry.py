@@ -50,7 +50,7 @@ def _is_glare(sight: "Sight", sigma: float, limit: float, side: str | None = Non
 
     Just past the limit the view has no say, as it may have learned a blur that crept in.
     """
-    return sigma > _FAR_PAST * limit and sight.belies_blur(sigma, side)
+    return sigma > _FAR_PAST * limit and sight.belies_blur(side)
 
 
 ALERT = Alert(

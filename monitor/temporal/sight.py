@@ -20,7 +20,7 @@ _SOFTER = 1.7
 _NO_COLOUR = 0.012
 _LEAST_SCENERY = 0.3
 # In a look's samples.
-_GROSS_BLUR = 1.5
+_GROSS_BLUR = 2.5
 _COLOUR_SECONDS = 3600.0
 _RESTLESS_SECONDS = 1800.0
 _RESTLESS_MOVES = 3
@@ -47,6 +47,7 @@ class Sight:
         self._nights = Nights(learned.dark_hours)
         self._recent = Recent()
         self._looked_at: float | None = None
+        self._levels_of_look: Levels = {}
         self._step = 0.0
         self._moves: list[float] = []
         self._looks_back = 0
@@ -152,7 +153,7 @@ class Sight:
         self._recent.add(time, seen.levels)
         if seen.look:
             self._step = 0 if self._looked_at is None else time - self._looked_at
-            self._looked_at, self.colour = time, seen.colour
+            self._looked_at, self.colour, self._levels_of_look = time, seen.colour, seen.levels
         self.baseline.look(seen.size, self.levels["brightness"], is_infrared=self.is_infrared)
         if seen.look:
             self._look(seen)
@@ -161,8 +162,9 @@ class Sight:
         """Tell a side with lasting things in it from one of sky or water, soft by nature."""
         return not self.is_fixed or self.view.memory.gallery.structure_on(side) > _LEAST_SCENERY
 
-    def belies_blur(self, sigma: float, side: str | None = None) -> bool:
-        """Tell whether so much blur would have wiped out scenery that is plainly there."""
+    def belies_blur(self, side: str | None) -> bool:
+        """Tell whether the last look read a blur that would wipe out scenery plainly there."""
+        sigma = self._levels_of_look.get(side or "blur", 0)
         is_gross = sigma > _GROSS_BLUR * self.seen.size[0] / SAMPLES_ACROSS
         return is_gross and self.is_fixed and self.reading is not None and self.view.is_crisp(side)
 

@@ -23,7 +23,7 @@ _MOSTLY_THERE, _SMALL_PART = 0.6, 0.2
 _PROBATION_SECONDS = 1800.0
 _STEADY, _UNLIKE = 0.35, 0.55
 _SMALLEST_OVERLAP = 0.4
-_SWAY = 0.04
+_SWAY, _FAR = 0.04, 0.25
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,9 @@ class View:
         reading = _judge(comparison, motion, before, conditions, is_there, is_steady)
         if reading.shift == 1 and fits_best_in_place and comparison.leans_to_the_view:
             reading = Reading()  # The same view, in a light that has changed nearly all of it.
+        if motion.size > _FAR and comparison.agreement < _MOSTLY_THERE and not is_steady:
+            # Among so many shifts and zooms, garbage finds one that half fits.
+            reading, is_there = Reading(shift=1.0, is_garbage=True), False
         was_there, self._was_there = self._was_there, is_there
         if reading.is_garbage and was_there:
             reading = Reading(shift=1.0)  # The first picture of any new view is unlike the last.

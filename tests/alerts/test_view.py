@@ -139,8 +139,9 @@ def test_harmless_changes(look):
     ("look", "faulty", "healthy", "firings"),
     [("soft", 4, 2, ["blurry"]), ("black", 5, 3, ["black"]), ("soft", 1, 19, [])],
 )
-def test_a_fault_that_holds_most_of_the_time_fires_once(look, faulty, healthy, firings):
-    camera = Camera(0.2, "auto")
+@pytest.mark.parametrize("view", ["auto", "fixed"])
+def test_a_fault_that_holds_most_of_the_time_fires_once(look, faulty, healthy, firings, view):
+    camera = Camera(0.2, view)
     camera.shows("healthy", 150)
     for _ in range(12):
         camera.shows(look, 5 * faulty)
