@@ -6,8 +6,8 @@ from typing import NamedTuple
 from monitor.alerts.alarm import Alarm, AlertReport
 from monitor.alerts.judge import Judge
 from monitor.alerts.rule import Rule
+from monitor.measures.arrays import Floats
 from monitor.measures.observation import Heat, Observation
-from monitor.measures.shrink import Floats
 from monitor.temporal.fixity import ViewKind
 from monitor.temporal.learned import Learned
 from monitor.temporal.series import MeasureReport, Series

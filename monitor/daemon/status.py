@@ -8,8 +8,8 @@ from monitor.alerts.alarm import AlertReport
 from monitor.decode.frame import Frame
 from monitor.decode.shelved import Shelved
 from monitor.errors import Reason
+from monitor.measures.arrays import Floats
 from monitor.measures.observation import Heat
-from monitor.measures.shrink import Floats
 from monitor.temporal.series import MeasureReport
 
 

@@ -58,9 +58,23 @@ def _finding(result: Result) -> tuple[str, str]:
 
 
 def _timeline(review: Review, name: str) -> Chart:
-    places = [point.time / (review.result.duration or 1) for point in review.timeline]
-    values = [point.measures[name] for point in review.timeline]
-    return chart(places, {"score": [math.nan if value is None else value for value in values]})
+    places, values = [], []
+    longest, before = _longest_step(review), 0.0
+    for point in review.timeline:
+        place, value = point.time / (review.result.duration or 1), point.measures[name]
+        if review.first_taken and point.time - before > longest:
+            places.append(place)
+            values.append(math.nan)
+        places.append(place)
+        values.append(math.nan if value is None else value)
+        before = point.time
+    return chart(places, {"score": values})
+
+
+def _longest_step(review: Review) -> float:
+    """Return the time between two pictures beyond which there is a gap."""
+    steps = [later.time - earlier.time for earlier, later in pairwise(review.timeline)]
+    return _GAP_STEPS * median(steps) if steps else 0
 
 
 def _bands(result: Result) -> list[tuple[float, float]]:
@@ -85,9 +99,8 @@ def _days(review: Review) -> Iterator[tuple[str, list[tuple[str, float, float]]]
     if (first := review.first_taken) is None:
         return
     result, times = review.result, [point.time for point in review.timeline]
-    steps = list(pairwise(times))
-    longest = _GAP_STEPS * median(end - start for start, end in steps) if steps else 0
-    spans = [("seen", start, end) for start, end in steps if end - start <= longest]
+    longest = _longest_step(review)
+    spans = [("seen", start, end) for start, end in pairwise(times) if end - start <= longest]
     spans += [(event.alert, *_fault_span(result, event)) for event in result.events or ()]
     midnight = datetime.combine(first.date(), time(), first.tzinfo)
     days: dict[int, list[tuple[str, float, float]]] = {}

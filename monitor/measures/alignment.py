@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import kernel
 from monitor.measures.look import COLUMNS, EDGES, ROWS
-from monitor.measures.shrink import Floats
 
 CELL = 4
 CELLS = (ROWS // CELL, COLUMNS // CELL)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from monitor.measures.arrays import Floats
 from monitor.measures.coefficients import load
 from monitor.measures.picture import Picture
 from monitor.measures.tile_statistics import (
@@ -12,7 +13,6 @@ from monitor.measures.tile_statistics import (
     MEAN,
     PERSISTENCE,
     STATISTICS,
-    Floats,
 )
 from monitor.measures.tiles import tiles_of
 

@@ -12,10 +12,10 @@ from numba import types
 from numpy.typing import NDArray
 
 from monitor.measures.area import Box
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import PLANE, kernel
 from monitor.measures.picture import Picture, Plane
 
-Floats = NDArray[np.float32]
 Corners = NDArray[np.int64]
 
 _COLUMNS, _ROWS = 24, 14

@@ -7,11 +7,12 @@ from numba import types
 from numpy.typing import NDArray
 
 from monitor.measures.area import Box
+from monitor.measures.arrays import Floats
 from monitor.measures.bars import content_box
 from monitor.measures.burnt import WHITE_SHARE
 from monitor.measures.kernel import kernel
 from monitor.measures.picture import Picture
-from monitor.measures.shrink import Floats, Mask, cells_in_use, shrink
+from monitor.measures.shrink import Mask, cells_in_use, shrink
 
 ROWS, COLUMNS = 36, 64
 EDGES, LIGHT, SLOPE, BURNT = slice(0, 2), 2, 3, 4

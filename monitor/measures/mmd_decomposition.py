@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import types
-from numpy.typing import NDArray
 
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import PLANE, kernel
 from monitor.measures.picture import Plane
-
-Floats = NDArray[np.float32]
 
 BETA = 0.5
 _LEVELS = 4

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.measures.area import SIDES
+from monitor.measures.arrays import Floats
 from monitor.measures.bars import content_box
 from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
@@ -14,7 +15,7 @@ from monitor.measures.burnt import burnt
 from monitor.measures.grain import Grain, grain_of
 from monitor.measures.look import Look, look_of
 from monitor.measures.picture import Picture
-from monitor.measures.tile_statistics import MEAN, Floats
+from monitor.measures.tile_statistics import MEAN
 from monitor.measures.tiles import tiles_of
 from monitor.measures.tint import Colour, colour_of
 

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from monitor.measures import patches
+from monitor.measures.arrays import Floats
 from monitor.measures.coded_frame import Frame, Packet
 from monitor.measures.coefficients import load
 from monitor.measures.patches import SIDE, measure_patches
-from monitor.measures.shrink import Floats
 
 WINDOW_SECONDS = 2.0
 

@@ -1,12 +1,10 @@
 """The response function of singular values, of Zhang, Li, Xu, Li and Chang (2018)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import PLANE, kernel
 from monitor.measures.picture import Picture, Plane
-
-Floats = NDArray[np.float32]
 
 _SIDE = 6
 _ALPHA, _BETA, _SCALE = 0.01, 20, 0.1

@@ -7,10 +7,10 @@ from numba import types
 from numpy.typing import NDArray
 
 from monitor.measures.area import Box
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import PLANE, kernel
 from monitor.measures.picture import Plane
 
-Floats = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 
 

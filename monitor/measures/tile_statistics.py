@@ -4,9 +4,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from monitor.measures.arrays import Floats
 from monitor.measures.kernel import kernel
 
-Floats = NDArray[np.float32]
 Indices = NDArray[np.int64]
 Samples = NDArray[np.uint8] | NDArray[np.uint16]
 """An image's rows end to end. Indexing that is much cheaper than slicing out a row for each run."""

@@ -8,9 +8,10 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from monitor.measures.area import Box
+from monitor.measures.arrays import Floats
 from monitor.measures.bars import content_box
 from monitor.measures.picture import Picture
-from monitor.measures.tile_statistics import Floats, Indices, measure
+from monitor.measures.tile_statistics import Indices, measure
 
 TILE = 64
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.measures.alignment import among_neighbours, cell_products
-from monitor.measures.shrink import Floats
+from monitor.measures.arrays import Floats
 from monitor.temporal.gallery import Gallery, Seen, on_side
 
 # A cell with this much energy of edges has structure. The floor keeps faint cells from agreeing.

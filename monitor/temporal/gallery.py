@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from monitor.measures.alignment import CELL, cell_means, cell_products
+from monitor.measures.arrays import Floats
 from monitor.measures.look import BURNT, EDGES, LIGHT, SLOPE
-from monitor.measures.shrink import Floats
 
 MOST_LOOKS = 10
 _TURNS_TO_THE_TOP = {"top": 0, "right": 1, "bottom": 2, "left": 3}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.measures.alignment import CELLS, Motion, cell_means, find_motion, undo
+from monitor.measures.arrays import Floats
 from monitor.measures.look import Look
 from monitor.measures.observation import Observation
-from monitor.measures.shrink import Floats
 from monitor.temporal.comparison import Comparison, likeness, stays
 from monitor.temporal.gallery import Gallery, Seen
 

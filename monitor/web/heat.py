@@ -4,8 +4,8 @@ import numpy as np
 
 from monitor.decode.jpeg import Bgr
 from monitor.measures.area import Area
+from monitor.measures.arrays import Floats
 from monitor.measures.observation import Heat
-from monitor.measures.shrink import Floats
 
 # The legend in templates/stream.html shows the same stops.
 _SIGMAS = (1.4, 2.5, 5)

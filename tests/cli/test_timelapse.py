@@ -98,6 +98,8 @@ def test_a_folder_is_one_camera_through_gaps_and_damage(tmp_path, start):
     assert page.locator(".days rect.bad").count() == 1
     assert "2026-03-01 13:50 · before" in page.locator("figcaption").all_inner_texts()
     assert pictures_load(page, "img")
+    assert page.locator(".charts path.score").first.get_attribute("d").count("M") == 2
+    assert "quality" not in page.locator(".charts").inner_text()
 
 
 def test_what_is_no_timelapse_is_named(tmp_path, sharp_clip):

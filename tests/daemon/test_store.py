@@ -14,7 +14,7 @@ from monitor.measures.area import Area
 from monitor.sources.source import Source
 from monitor.temporal.baseline import Baselines, Level
 from monitor.temporal.learned import Learned
-from tests.alerts.test_view import Camera
+from tests.alerts.test_view import Camera, after_days
 from tests.support.waiting import wait_for
 
 LOBBY = StreamSettings("lobby", Source("rtsp://me:secret@cam/a?token=1"), load_plan(None))
@@ -49,6 +49,15 @@ def test_a_moved_camera_is_still_moved_after_a_restart(tmp_path):
     assert restarted.shows("turned", 12) == {"moved"}
     restarted.shows("healthy", 12)
     assert not restarted.state.report.firing
+
+
+def test_nights_are_still_known_after_a_restart(tmp_path):
+    store = BaselineStore(tmp_path)
+    learned = after_days(2, "infrared").state.learned
+    store.save(LOBBY, Stored(learned))
+    hours = store.load(LOBBY).learned.dark_hours
+    assert hours == learned.dark_hours
+    assert max(hours.days) > 0 > max(hours.blind_days)
 
 
 def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):

@@ -1,0 +1,6 @@
+"""The type of most arrays here."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
