@@ -38,7 +38,7 @@ def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
         for side, side_limit in relative.items():
             passed = max(side_limit, _SIDE_OVER_WHOLE * whole)
             sigma = levels.get(side, 0)
-            is_soft = sigma * slack > passed and sight.has_scenery(side)
+            is_soft = sigma * slack > passed and not sight.is_soft_by_nature(side, passed / slack)
             if is_soft and not _is_glare(sight, sigma, passed, side):
                 return Finding(True, sigma, passed, is_partial=True)
     is_soft = whole * slack > limit and not _is_glare(sight, whole, limit)

@@ -30,13 +30,15 @@ def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
     lenience = (1 if sight.may_be_fixed else _ANY_SCENE) / alarm.slack**2
     if sight.levels["brightness"] < _DIM:
         lenience *= 1.5
-    for value, limit in _casts(colour, sight.balance):
+    for value, limit in _casts(colour, sight.balance, is_dusk=sight.baseline.light == "night"):
         if value > limit * lenience:
             return Finding(True, value, limit * lenience)
     return Finding(False, max(colour.under[_GREEN], 0), _PINK * lenience)
 
 
-def _casts(colour: "Colour", usual: tuple[float, float] | None) -> list[tuple[float, float]]:
+def _casts(
+    colour: "Colour", usual: tuple[float, float] | None, *, is_dusk: bool
+) -> list[tuple[float, float]]:
     """Return each figure that may be a fault, with its limit."""
     red, blue = colour.balance
     casts = [(colour.under[_GREEN], _PINK), (colour.under[_RED], _LOST[_RED])]
@@ -46,7 +48,9 @@ def _casts(colour: "Colour", usual: tuple[float, float] | None) -> list[tuple[fl
     if usual is None:
         return casts
     redder, bluer = red - usual[0], blue - usual[1]
-    if min(redder, bluer) > _TURN_TO_PINK / 2 and redder + bluer > 2 * _TURN_TO_PINK:
+    is_pinker = min(redder, bluer) > _TURN_TO_PINK / 2 and redder + bluer > 2 * _TURN_TO_PINK
+    # Twilight is violet, and infrared adds more red than blue.
+    if is_pinker and not (is_dusk and blue > red):
         casts.append((min(red, blue), _NEWLY_PINK))
         # A scene with a strong colour of its own may keep a little of it.
         if min(red, blue) > -_NEWLY_PINK:

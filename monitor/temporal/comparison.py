@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from monitor.measures.alignment import among_neighbours, cell_products
 from monitor.measures.arrays import Floats
-from monitor.temporal.gallery import Gallery, Seen, on_side
+from monitor.temporal.gallery import Gallery, Seen
+from monitor.temporal.scenery import on_side
 
 # A cell with this much energy of edges has structure. The floor keeps faint cells from agreeing.
 _STRUCTURE, _ENERGY_FLOOR = 0.03, 0.004

@@ -10,15 +10,9 @@ from monitor.measures.arrays import Floats
 from monitor.measures.look import BURNT, EDGES, LIGHT, SLOPE
 
 MOST_LOOKS = 10
-_TURNS_TO_THE_TOP = {"top": 0, "right": 1, "bottom": 2, "left": 3}
 
 _FOLLOWING_SECONDS = 3 * 3600.0
 _FEWEST_PICTURES, _FEWEST_SECONDS = 5, 12.0
-
-
-def on_side(cells: Floats, side: str) -> Floats:
-    turned = np.rot90(cells, _TURNS_TO_THE_TOP[side])
-    return turned[: round(0.4 * len(turned))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,13 +92,6 @@ class Gallery:
     def by_day(self) -> Seen:
         """The look that has brought it the most light."""
         return max(self.looks, key=lambda look: look.seconds * look.brightness)
-
-    def structure_on(self, side: str) -> float:
-        """Return how much structure lasts on one side, as a multiple of that of the whole."""
-        if not self.is_ready:
-            return 1.0
-        energy = self.usual.energy
-        return float(on_side(energy, side).mean() / (energy.mean() + 1e-6))
 
     @staticmethod
     def begun_with(seen: Seen, clock: float, step: float) -> "Gallery":

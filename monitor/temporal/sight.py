@@ -10,6 +10,7 @@ from monitor.temporal.fixity import Fixity, ViewKind
 from monitor.temporal.learned import Learned
 from monitor.temporal.nights import Nights
 from monitor.temporal.recent import Recent
+from monitor.temporal.scenery import blur_of_scenery, has_scenery
 from monitor.temporal.stillness import Stillness
 from monitor.temporal.view import ACCEPTED_AFTER_SECONDS, Conditions, Reading, View
 
@@ -18,7 +19,7 @@ _DARK_BRIGHTNESS, _DARK_DETAIL = 0.25, 0.3
 _MUCH_UNLIT, _MOSTLY_UNLIT = 0.3, 0.8
 _SOFTER = 1.7
 _NO_COLOUR = 0.012
-_LEAST_SCENERY = 0.3
+_NEARLY = 0.8
 # In a look's samples.
 _GROSS_BLUR = 2.5
 _COLOUR_SECONDS = 3600.0
@@ -158,9 +159,13 @@ class Sight:
         if seen.look:
             self._look(seen)
 
-    def has_scenery(self, side: str) -> bool:
-        """Tell a side with lasting things in it from one of sky or water, soft by nature."""
-        return not self.is_fixed or self.view.memory.gallery.structure_on(side) > _LEAST_SCENERY
+    def is_soft_by_nature(self, side: str, limit: float) -> bool:
+        """Tell whether a side passes a limit of blur only by its sky or its water."""
+        gallery, heat = self.view.memory.gallery, self.seen.heat
+        if not (self.may_be_fixed and gallery.is_ready and heat):
+            return False
+        is_bare = self.is_fixed and not has_scenery(gallery, side)
+        return is_bare or blur_of_scenery(gallery, heat, side) < _NEARLY * limit
 
     def belies_blur(self, side: str | None) -> bool:
         """Tell whether the last look read a blur that would wipe out scenery plainly there."""

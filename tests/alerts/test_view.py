@@ -43,7 +43,18 @@ def by_lamplight(rgb):
     return 0.14 * rgb + 0.56 * scene(3)
 
 
+def with_a_mast(rgb, cloudiness):
+    """A wide sky, with a little sharp scenery in it."""
+    clouds = faults.gaussian_blur(scenes.clouds(*SIZE, 30, np.random.default_rng(0)), 3)
+    sky = faults.cover(rgb, np.dstack([170 + cloudiness * clouds] * 3), 0.6, 0)
+    return faults.cover(sky, rgb, 0.02, 1)
+
+
 LOOKS = {
+    "grey": lambda rgb: np.dstack([scenes.grey(rgb)] * 3) * np.float32([0.97, 1, 1.03]),
+    "twilight": lambda rgb: np.dstack([scenes.grey(rgb)] * 3) * np.float32([0.38, 0.33, 0.54]),
+    "clear sky": lambda rgb: with_a_mast(rgb, 0),
+    "overcast": lambda rgb: with_a_mast(rgb, 20),
     "outdoors": under_the_sky,
     "outdoors, elsewhere": lambda rgb: under_the_sky(scene(1)),
     "by lamplight": by_lamplight,
@@ -223,6 +234,14 @@ def test_a_camera_turned_along_the_horizon_has_moved():
     camera = Camera()
     camera.shows("outdoors", 45)
     assert camera.shows("outdoors, elsewhere", 20) == {"moved"}
+
+
+@pytest.mark.parametrize(("day", "later"), [("grey", "twilight"), ("clear sky", "overcast")])
+@pytest.mark.parametrize("view", ["auto", "fixed"])
+def test_weather_is_no_fault(day, later, view):
+    camera = Camera(view=view)
+    camera.shows(day, 600)
+    assert not camera.shows(later, 30)
 
 
 def test_gross_blur_is_not_believed_of_scenery_that_is_plainly_there():
