@@ -123,3 +123,12 @@ def among_neighbours(values: Floats, weights: Floats) -> Floats:
                 weight += near
         result[y, x] = total / (weight + 0.02)
     return result
+
+
+@kernel(types.float32[:, ::1], types.float64, types.float64, fastmath=True)
+def ramp(values: Floats, zero_at: float, one_at: float) -> Floats:
+    """Return a soft threshold of each cell's value: from 0 to 1 between the two marks."""
+    result = np.empty(values.shape, np.float32)
+    for y, x in np.ndindex(values.shape):
+        result[y, x] = min(max((float(values[y, x]) - zero_at) / (one_at - zero_at), 0.0), 1.0)
+    return result

@@ -1,21 +1,26 @@
 """One picture against a gallery: where it agrees, and what has become of the rest."""
 
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.measures.alignment import among_neighbours, cell_products
+from monitor.measures.alignment import among_neighbours, ramp
 from monitor.measures.arrays import Floats
 from monitor.temporal.gallery import Gallery, Seen
+from monitor.temporal.likeness import (
+    agreeing,
+    cell_correlations,
+    correlation,
+    has_same_layout,
+    likeness,
+)
 from monitor.temporal.scenery import on_side
 
-# A cell with this much energy of edges has structure. The floor keeps faint cells from agreeing.
-_STRUCTURE, _ENERGY_FLOOR = 0.03, 0.004
-# Correlations at which a cell is surely lost, and surely there.
-_LOST, _THERE = 0.25, 0.45
+# A cell with this much energy of edges has structure.
+_STRUCTURE = 0.03
+# Correlations that are faint, but beyond chance; and a ratio of light that counts as none.
 _FAINTLY, _AS_BRIGHT = 0.1, 1.2
 # Shares of its remembered contrast at which a cell has surely faded, and surely not.
 _FADED, _CLEAR = 0.45, 0.7
@@ -23,10 +28,9 @@ _VEILED, _UNVEILED = 0.25, 0.45
 # Sharp things come and go in a healthy view, so they must hide more of it to count.
 _SHARP_COVER, _SURE_SHARP_COVER = 0.5, 0.9
 _SAME_LIGHT, _OWN_LIGHT = 0.2, 0.35
-_MOST_OF_THE_REST = 0.65
+_LEAST_REST, _MOST_OF_THE_REST = 0.2, 0.65
 _FAMILIAR, _SETTLED_PICTURES = 0.8, 5
 _TWO_FIFTHS = 0.38
-_SAME_LAYOUT = 0.7
 _DARK_LEVELS = 12.0
 _UNLIT, _TOO_DARK = 0.45, 30.0
 _DUSK = 0.65
@@ -35,49 +39,9 @@ _OTHER_LIGHT = 1.7
 _GREY, _COLOURFUL = 0.03, 0.08
 
 
-def _ramp(values: NDArray[np.floating[Any]], zero_at: float, one_at: float) -> Floats:
-    shares = (values - np.float32(zero_at)) * np.float32(1 / (one_at - zero_at))
-    return np.asarray(np.minimum(np.maximum(shares, 0), 1), np.float32)
-
-
-def likeness(first: Seen, second: Seen) -> float:
-    """Return the correlation of two whole looks."""
-    energy = float(first.energy.sum()) * float(second.energy.sum())
-    return float(cell_products(first.edges, second.edges).sum()) / (math.sqrt(energy) + 1e-3)
-
-
-def has_same_layout(first: Seen, second: Seen) -> bool:
-    """Tell whether light and dark lie alike, whatever has become of the detail.
-
-    Sky above ground says nothing, as a camera has that wherever it is turned.
-    """
-    across = (look.light - look.light.mean(axis=1, keepdims=True) for look in (first, second))
-    return _correlation(first.light, second.light) > _SAME_LAYOUT and _correlation(*across) > 0.5
-
-
-def stays(now: Seen, before: Seen, least_likeness: float) -> bool:
-    """Tell one view in two pictures from garbage, whose blocks keep their edges and no more."""
-    layout = _correlation(now.light, before.light)
-    return layout > _SAME_LAYOUT or (layout > 0.3 and likeness(now, before) > least_likeness)
-
-
-def _correlation(first: Floats, second: Floats) -> float:
-    ours, theirs = ((values - values.mean()).ravel() for values in (first, second))
-    return float(ours @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs) + 1e-6))
-
-
 def _maturity(look: Seen, gallery: Gallery) -> float:
     """A look that was seen only briefly is less to be trusted."""
     return float((look.seconds / max(other.seconds for other in gallery.looks)) ** 0.1)
-
-
-def _cell_correlations(first: Seen, second: Seen) -> Floats:
-    energy = (first.energy + _ENERGY_FLOOR) * (second.energy + _ENERGY_FLOOR)
-    return np.asarray(cell_products(first.edges, second.edges) / np.sqrt(energy), np.float32)
-
-
-def _agreeing(first: Seen, second: Seen) -> Floats:
-    return _ramp(_cell_correlations(first, second), _LOST, _THERE)
 
 
 class Comparison:
@@ -85,7 +49,7 @@ class Comparison:
 
     def __init__(self, seen: Seen, gallery: Gallery, used: Floats) -> None:
         self.seen, self._gallery, self._used = seen, gallery, used
-        self._there = in_any_light = _agreeing(seen, gallery.usual)
+        self._there = in_any_light = agreeing(seen, gallery.usual)
         in_this_light = self._are_in_this_light()
         self.is_light_known = any(in_this_light)
         self.nearest = max(
@@ -93,26 +57,27 @@ class Comparison:
             key=lambda pair: (pair[1], likeness(seen, pair[0]) * _maturity(pair[0], gallery)),
         )[0]
         self.likeness = likeness(seen, self.nearest)
-        self._there = self._remembered = np.maximum(in_any_light, _agreeing(seen, self.nearest))
+        self._there = self._remembered = np.maximum(in_any_light, agreeing(seen, self.nearest))
         if gallery.latest:
             # What changes a little at a time and stays sharp, as leaves do, is the scene itself.
-            sharp = _ramp(self._contrast, _FADED, _CLEAR)
-            self._there = np.maximum(self._there, sharp * _agreeing(seen, gallery.latest))
+            sharp = ramp(self._contrast, _FADED, _CLEAR)
+            self._there = np.maximum(self._there, sharp * agreeing(seen, gallery.latest))
         lasting = np.minimum(self.nearest.energy, 1.5 * gallery.usual.energy)
         if gallery.latest:
             # An average of few pictures still holds a share of each one's noise and passers-by.
             passing = np.maximum(gallery.latest.energy, gallery.latest.energy.mean())
             lasting = lasting - passing / np.float32(gallery.pictures)
-        self._structure = _ramp(lasting, _STRUCTURE / 3, _STRUCTURE) * used
+        self._structure = ramp(lasting, _STRUCTURE / 3, _STRUCTURE) * used
+        self._all_structure = float(self._structure.sum())
 
     def share(self, cells: NDArray[Any]) -> float:
         """Return the share of the view's structure that lies in these cells."""
-        return float((cells * self._structure).sum()) / max(float(self._structure.sum()), 1)
+        return float(np.vdot(cells, self._structure)) / max(self._all_structure, 1)
 
     @property
     def has_structure(self) -> bool:
         """Whether enough is remembered to judge by."""
-        return bool(self._structure.sum() > 0.14 * self._used.sum())
+        return bool(self._all_structure > 0.14 * self._used.sum())
 
     @property
     def is_bare_no_more(self) -> bool:
@@ -124,7 +89,7 @@ class Comparison:
     def is_plain(self) -> bool:
         """Whether much of the picture has no structure where there was some: it is no new view."""
         contrast = float(np.median(self._contrast[self._used > 0]))
-        bare = _ramp(self.seen.energy, _STRUCTURE, _STRUCTURE / 3)
+        bare = ramp(self.seen.energy, _STRUCTURE, _STRUCTURE / 3)
         return contrast < _VEILED or self.share(bare) > 0.5
 
     @cached_property
@@ -143,7 +108,7 @@ class Comparison:
         return self._leans(self._used, 2 * _FAINTLY if is_as_bright else _FAINTLY)
 
     def _leans(self, cells: Floats, least: float) -> bool:
-        leaning = _cell_correlations(self.seen, self._gallery.usual) > least
+        leaning = cell_correlations(self.seen, self._gallery.usual) > least
         return self.share(cells * leaning) > 0.5 * self.share(cells)
 
     @cached_property
@@ -178,14 +143,15 @@ class Comparison:
     @cached_property
     def burnt(self) -> Floats:
         """Burnt white, and normally not."""
-        return _ramp(self.seen.burnt - self._gallery.usual.burnt, 0, 1)
+        return ramp(self.seen.burnt - self._gallery.usual.burnt, 0, 1)
 
     @cached_property
     def is_brighter(self) -> bool:
         """Whether what is not burnt has more light than usual: the exposure is at fault."""
         rest = (self.seen.burnt < 0.2) & (self._used > 0)
-        usual = self._gallery.usual.light
-        return bool(rest.sum() < 0.15 * rest.size or np.median((self.seen.light - usual)[rest]) > 5)
+        cells = np.count_nonzero(rest)
+        brighter = np.count_nonzero(rest & (self.seen.light > self._gallery.usual.light + 5))
+        return bool(cells < 0.15 * rest.size or brighter > cells / 2)
 
     @cached_property
     def unlit(self) -> Floats:
@@ -199,8 +165,8 @@ class Comparison:
     @cached_property
     def faded(self) -> Floats:
         """Smoother than it was, and no longer the same; or so smooth that it hardly shows."""
-        lost = (1 - self._there) * _ramp(self._contrast, _CLEAR, _FADED)
-        return np.asarray(np.maximum(lost, _ramp(self._contrast, _UNVEILED, _VEILED)), np.float32)
+        lost = (1 - self._there) * ramp(self._contrast, _CLEAR, _FADED)
+        return np.asarray(np.maximum(lost, ramp(self._contrast, _UNVEILED, _VEILED)), np.float32)
 
     @cached_property
     def has_changed_all_over(self) -> bool:
@@ -208,21 +174,23 @@ class Comparison:
 
         Beside a cover, the rest of the view is as it was.
         """
-        rest = _ramp(self._contrast, _FADED, _CLEAR) * _ramp(
+        if self.agreement > 1 - _LEAST_REST * (1 - _MOST_OF_THE_REST):
+            return False  # Too little is lost for that, and the work below is spared.
+        rest = ramp(self._contrast, _FADED, _CLEAR) * ramp(
             self._relit, 2 * _SAME_LIGHT, _SAME_LIGHT
         )
         share = self.share(rest)
-        return share > 0.2 and self.share(rest * self._there) < _MOST_OF_THE_REST * share
+        return share > _LEAST_REST and self.share(rest * self._there) < _MOST_OF_THE_REST * share
 
     def cover(self, excused: Floats, before: Seen | None) -> tuple[float, Floats]:
         """Return the share of the view that is covered, and where. Lone cells do not count."""
         lost = np.maximum(self.faded, 1 - self._there) * (1 - excused)
-        cells = _ramp(among_neighbours(lost, self._structure), 0.45, 0.75) * self._used
+        cells = ramp(among_neighbours(lost, self._structure), 0.45, 0.75) * self._used
         if not cells.any():
             return 0.0, cells
-        faded = _ramp(among_neighbours(self.faded, self._structure), 0.2, 0.5)
-        steady = _agreeing(self.seen, before) if before else np.zeros_like(lost)
-        steady = _ramp(among_neighbours(steady, lost * self._used), 0.6, 0.9)
+        faded = ramp(among_neighbours(self.faded, self._structure), 0.2, 0.5)
+        steady = agreeing(self.seen, before) if before else np.zeros_like(lost)
+        steady = ramp(among_neighbours(steady, lost * self._used), 0.6, 0.9)
         if self._leans(cells, _FAINTLY):
             weights = faded  # Nothing shows through a sharp cover, so this is another light.
         elif self._is_cut_in_two(cells):
@@ -232,7 +200,7 @@ class Comparison:
         else:
             # A sharp cover has a light of its own and stands still, unlike leaves and crowds.
             relit = among_neighbours(self._relit, lost * self._used)
-            foreign = _ramp(relit, _SAME_LIGHT, _OWN_LIGHT)
+            foreign = ramp(relit, _SAME_LIGHT, _OWN_LIGHT)
             weights = np.maximum(faded, foreign * np.maximum(steady, _SHARP_COVER))
         weighed = cells * weights
         by_area = float(weighed.sum()) / max(float(self._used.sum()), 1)
@@ -249,7 +217,7 @@ class Comparison:
             and self.share(cells * self._there) < 0.12 * inside
             and self.share((1 - cells) * self._there) > 0.75 * outside
             # Leaves that shift lose their edges too, but light and dark stay much where they were.
-            and _correlation(self.seen.light[cells > 0.5], self.nearest.light[cells > 0.5]) < 0.3
+            and correlation(self.seen.light[cells > 0.5], self.nearest.light[cells > 0.5]) < 0.3
         )
 
     @cached_property
@@ -273,12 +241,11 @@ class Comparison:
     def _light_ratio(self, look: Seen) -> float:
         """Judge by the cells that are still there, as a cover has a light of its own."""
         cells = self._there > 0.5
-        if cells.sum() < 0.15 * cells.size:
+        if np.count_nonzero(cells) < 0.15 * cells.size:
             cells = self._used > 0
-        now, then = self.seen.light[cells].sum(), look.light[cells].sum()
-        return float(now + _DARK_LEVELS * cells.sum() + 1) / float(
-            then + _DARK_LEVELS * cells.sum() + 1
-        )
+        floor = _DARK_LEVELS * np.count_nonzero(cells) + 1
+        now, then = (float(np.vdot(cells, each.light)) + floor for each in (self.seen, look))
+        return now / then
 
     def _are_in_this_light(self) -> list[bool]:
         seen = self.seen

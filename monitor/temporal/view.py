@@ -10,8 +10,9 @@ from monitor.measures.alignment import CELLS, Motion, cell_means, find_motion, u
 from monitor.measures.arrays import Floats
 from monitor.measures.look import Look
 from monitor.measures.observation import Observation
-from monitor.temporal.comparison import Comparison, likeness, stays
+from monitor.temporal.comparison import Comparison
 from monitor.temporal.gallery import Gallery, Seen
+from monitor.temporal.likeness import likeness, stays
 
 ACCEPTED_AFTER_SECONDS = 86400.0
 _LONGEST_STEP = 1200.0
