@@ -1,22 +1,19 @@
-"""`quality` beside its peers, and on what it was not trained on: python -m benchmarks.quality
-
-Run `python -m training.quality` first: it makes the encodes, and gives the cross-validated figures.
-"""
+"""`quality` beside its peers, on what it was not trained on: python -m benchmarks.quality"""
 
 import json
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import spearmanr
 
 import monitor
-from benchmarks.common import cached, clips, data, print_markdown
+from benchmarks.common import cached, data, print_markdown
 from benchmarks.peers import Filter
 from monitor.decode.reader import Reader
 from monitor.sources.source import Source
 from training.ladders import Footage, labelled, read_frames
-from training.quality import FOLDER, encodes
 
 _QUIET = {"x265-params": "log-level=none"}
 _UNSEEN = {
@@ -39,8 +36,14 @@ _UNSEEN = {
 }
 
 
-def _peers_of(encode: dict) -> list[float]:
-    path = FOLDER / encode["file"]
+class Encode(NamedTuple):
+    kind: str
+    path: Path
+    vmaf: float
+    ours: float
+
+
+def _peers_of(path: Path) -> list[float]:
     frames = list(Reader(Source(str(path)), with_coding=True).frames())
     means = monitor.score(path, ["markov_h264", "blockiness"], fps=2).measures
     detect = Filter("blockdetect", frames[0].decoded)
@@ -52,19 +55,16 @@ def _peers_of(encode: dict) -> list[float]:
     ]
 
 
-def _peers() -> None:
-    real = {clip.name for clip in clips()}
-    known = [e for e in encodes() if e["encoder"] == "libx264" and e["source"] in real]
+def _beside_peers(encodes: list[Encode]) -> None:
     with ProcessPoolExecutor() as pool:
-        columns = np.transpose(list(pool.map(_peers_of, known, chunksize=20)))
-    truth = [np.mean(encode["vmaf"]) for encode in known]
+        peers = np.transpose(list(pool.map(_peers_of, [encode.path for encode in encodes])))
+    columns, truth = [[encode.ours for encode in encodes], *peers], [e.vmaf for e in encodes]
     names = ["`markov_h264`", "`blockiness`", "`blockdetect`", "Bits a pixel", "Mean quantiser"]
-    print(f"Absolute Spearman with VMAF, on {len(known)} H.264 encodes of real clips:")
-    print_markdown(names, [[abs(spearmanr(column, truth)[0]) for column in columns]])
+    print(f"Absolute Spearman with VMAF, on the {len(encodes)} H.264 encodes:")
+    print_markdown(["`quality`", *names], [[abs(spearmanr(c, truth)[0]) for c in columns]])
 
 
-def _ladders(clip: Path) -> list[tuple[str, float, float]]:
-    """Return each encode's kind, its VMAF, and our estimate."""
+def _ladders(clip: Path) -> list[Encode]:
     footage, found = Footage("", 25, read_frames(clip, 60, 640)), []
     for number, (name, (encoder, key, levels, options)) in enumerate(_UNSEEN.items()):
         for level in levels:
@@ -74,11 +74,11 @@ def _ladders(clip: Path) -> list[tuple[str, float, float]]:
                 settings = options | {key: str(level)}
                 labels.write_text(json.dumps(labelled(video, footage, encoder, settings)["vmaf"]))
             estimate = monitor.score(video, ["quality"]).measures["quality"].mean
-            found.append((name, np.mean(json.loads(labels.read_text())), estimate))
+            found.append(Encode(name, video, np.mean(json.loads(labels.read_text())), estimate))
     return found
 
 
-def _unseen() -> None:
+def main() -> None:
     """None of these files is among the training's scenes."""
     sources = ("defocus/cockatoo.mp4", "formats/nasa_13013.mp4", "formats/annexb.264")
     with ProcessPoolExecutor() as pool:
@@ -86,13 +86,13 @@ def _unseen() -> None:
         found = [row for rows in ladders for row in rows]
     rows = []
     for name in _UNSEEN:
-        truth, ours = np.transpose([row[1:] for row in found if row[0] == name])
+        truth, ours = np.transpose([(e.vmaf, e.ours) for e in found if e.kind == name])
         rows.append(
             [name, len(ours), spearmanr(ours, truth)[0], f"{np.abs(ours - truth).mean():.1f}"]
         )
     print_markdown(["Not trained on", "Encodes", "Spearman", "Mean error"], rows)
+    _beside_peers([encode for encode in found if encode.kind.startswith("x264")])
 
 
 if __name__ == "__main__":
-    _peers()
-    _unseen()
+    main()
