@@ -34,7 +34,8 @@ _TWO_FIFTHS = 0.38
 _DARK_LEVELS = 12.0
 _UNLIT, _TOO_DARK = 0.45, 30.0
 _DUSK = 0.65
-_LEAST_DAYLIT, _MOSTLY_DAYLIT = 0.12, 0.75
+# More than a banner along one edge, which is as bright at night.
+_LEAST_DAYLIT, _MOSTLY_DAYLIT = 0.12, 0.8
 _OTHER_LIGHT = 1.7
 _GREY, _COLOURFUL = 0.03, 0.08
 
@@ -42,6 +43,12 @@ _GREY, _COLOURFUL = 0.03, 0.08
 def _maturity(look: Seen, gallery: Gallery) -> float:
     """A look that was seen only briefly is less to be trusted."""
     return float((look.seconds / max(other.seconds for other in gallery.looks)) ** 0.1)
+
+
+def _with_neighbours(cells: Floats) -> Floats:
+    """Give each cell the greatest value of itself and the eight round it."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(cells, 1), (3, 3))
+    return np.asarray(windows.max(axis=(2, 3)), np.float32)
 
 
 class Comparison:
@@ -119,7 +126,11 @@ class Comparison:
     @cached_property
     def is_rest_daylit(self) -> bool:
         """Whether what still shows is lit as by day. What is dark then is hidden, not unlit."""
-        daylit = self.share(self._there * (self.seen.light > _DUSK * self._gallery.by_day.light))
+        lit = self._there * (self.seen.light > _DUSK * self._gallery.by_day.light)
+        daylit = self.share(lit)
+        if daylit > 0.5 * self.agreement:
+            # The cells along a cover's edge are half dark, and would outvote a narrow rest.
+            daylit = self.share(self._there * (_with_neighbours(lit) > 0.5))
         return daylit > max(_LEAST_DAYLIT, _MOSTLY_DAYLIT * self.agreement)
 
     @property

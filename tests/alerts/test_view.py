@@ -223,6 +223,15 @@ def test_a_dark_cover_is_no_night_while_the_rest_has_daylight():
     assert after_days(3, "black").shows("half behind black cloth", 5) == {"obscured"}
 
 
+@pytest.mark.parametrize("side", range(4))
+def test_a_dark_cover_that_leaves_a_sixth_of_the_view_is_no_night(side, monkeypatch):
+    look = f"a strip on side {side}"
+    monkeypatch.setitem(LOOKS, look, lambda rgb: faults.cover(rgb, rgb * 0 + 8, 5 / 6, side))
+    camera = Camera()
+    camera.shows("healthy", 45)
+    assert camera.shows(look, 20) == {"obscured"}
+
+
 def test_the_first_dawn_after_a_lamplit_night_is_no_move():
     camera = Camera(600)
     camera.shows("by lamplight", 20)
