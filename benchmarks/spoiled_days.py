@@ -10,10 +10,11 @@ import numpy as np
 from benchmarks.cameras import Camera
 from monitor.decode.frame import Frame
 from monitor.decode.still import decode_still
-from monitor.pipeline import Gauged, Watcher
+from monitor.pipeline import Gauged
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.scenes import Image
 from monitor.temporal.learned import Learned
+from monitor.watcher import Watcher
 
 _PICTURES = 6
 _HEALTH_BEFORE = 8

@@ -1,24 +1,15 @@
-"""Frames to scores to state: the path that a file and a live stream share."""
+"""Frames to scores: the path that a file and a live stream share."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from monitor.alerts.state import Report, StreamState
-from monitor.alerts.table import is_about_the_picture
-from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.measures.area import Area
-from monitor.measures.observation import Observation, observe
 from monitor.measures.picture import Picture, Plane
 from monitor.measures.table import Measure, any_needs
-from monitor.temporal.learned import Learned
-
-if TYPE_CHECKING:
-    from monitor.config.settings import Plan
 
 Scores = dict[str, float | None]
 
-_LOOKS_A_SECOND = 1.0
 _THRIFTY_SECONDS = 0.67
 _FRUGAL_STEP = 8
 
@@ -88,40 +79,3 @@ class Scorer:
 
     def __call__(self, picture: Picture) -> Scores:
         return {name: function(picture) for name, function in self._functions.items()}
-
-
-class Measured(NamedTuple):
-    scores: Scores
-    seen: Observation | None
-
-
-class Watcher:
-    """Carries out a plan on one stream's frames, live or replayed."""
-
-    def __init__(self, plan: "Plan", learned: Learned) -> None:
-        self.sampler = Sampler(plan.fps)
-        names = [measure.name for measure in plan.measures]
-        self.state = StreamState(names, plan.windows, plan.rules, learned, plan.view)
-        self.framer = Framer(plan.area, is_frugal=plan.every is not None)
-        self._looks = Sampler(_LOOKS_A_SECOND)
-        self._scorer = Scorer(plan.measures)
-        self.observes = any_needs(plan.measures, "view") or any(
-            is_about_the_picture(rule.name, rule.measure) for rule in plan.rules
-        )
-
-    def add(self, gauged: Gauged, clock: float, outage: float = 0.0) -> Report:
-        """Score a frame. `outage` is all the time so far that the frames' clock did not see."""
-        frame = gauged.frame
-        measured = self.measure(frame, self.framer.picture(gauged), self.is_look_due(frame))
-        return self.state.add(frame.time + outage, *measured, clock)
-
-    def is_look_due(self, frame: Frame) -> bool:
-        """A view changes slowly, so only some frames are compared with it."""
-        return self._looks.is_due(frame.time)
-
-    def measure(self, frame: Frame, picture: Picture, closely: bool) -> Measured:
-        """Do the costly half of `add`. It changes no state, so any thread may."""
-        if not self.observes:
-            return Measured(self._scorer(picture), None)
-        seen = observe(picture, keyframe=frame.is_keyframe, closely=closely)
-        return Measured(self._scorer(picture), seen)

@@ -7,7 +7,6 @@ from threading import Event as Flag
 from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.batch.in_order import in_order
-from monitor.batch.replay import Replay
 from monitor.batch.results import FrameScores, Result
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
@@ -18,14 +17,16 @@ from monitor.errors import InputError, UsageError
 from monitor.measures.area import Area
 from monitor.measures.picture import Picture
 from monitor.measures.table import Measure, any_needs
-from monitor.pipeline import Framer, Gauges, Measured, Scorer, Scores
+from monitor.pipeline import Framer, Gauges, Scorer, Scores
 from monitor.sources.address import check_url, is_url, public_address
 from monitor.sources.source import Source
 from monitor.sources.timelapse import Timelapse
 from monitor.temporal.summary import Sequence
 
 if TYPE_CHECKING:
+    from monitor.batch.replay import Replay
     from monitor.config.settings import Plan
+    from monitor.watcher import Measured
 
 # Below this, handing a frame to another thread costs more than measuring it.
 _WORTH_A_THREAD_MILLISECONDS = 1.5
@@ -93,7 +94,7 @@ class Job:
             )
         )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        self.replay = Replay(plan) if plan else None
+        self.replay = _replay_of(plan) if plan else None
         self._partial = Result(self.name)
         self._scored = 0
 
@@ -141,7 +142,7 @@ class Job:
     def frames(self) -> Generator[tuple[Frame, FrameScores]]:
         scorer, replay = Scorer(self.request.measures), self.replay
 
-        def measure(task: _Task) -> tuple[Frame, Scores | None, Measured | None]:
+        def measure(task: _Task) -> "tuple[Frame, Scores | None, Measured | None]":
             frame, to_score, to_judge, closely = task
             judged = (
                 replay.watcher.measure(frame, to_judge, closely) if replay and to_judge else None
@@ -185,6 +186,13 @@ class Job:
         if (frame.width, frame.height) != (self._partial.width, self._partial.height):
             self._partial = Result(self.name, frame.codec, frame.width, frame.height)
         return FrameScores(self.name, frame.number, round(frame.time, 6), scores)
+
+
+def _replay_of(plan: "Plan") -> "Replay":
+    # Imported late, as a first run would else compile the alerts' kernels for a plain score.
+    from monitor.batch.replay import Replay
+
+    return Replay(plan)
 
 
 def _plan_for(request: Request) -> "Plan | None":

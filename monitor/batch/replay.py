@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from monitor.alerts.alarm import AlertReport
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
-from monitor.pipeline import Measured, Watcher
 from monitor.temporal.attention import Attention
 from monitor.temporal.learned import Learned
+from monitor.watcher import Measured, Watcher
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan

@@ -23,10 +23,11 @@ from monitor.decode.shelved import Shelved
 from monitor.errors import InputError
 from monitor.incidents.incident import Incident
 from monitor.incidents.recorder import Change
-from monitor.pipeline import Gauged, Watcher
+from monitor.pipeline import Gauged
 from monitor.sources import failures
 from monitor.sources.source import Source
 from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
+from monitor.watcher import Watcher
 
 _KEEPSAKE_SECONDS = 60
 

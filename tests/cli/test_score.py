@@ -229,6 +229,13 @@ def test_it_runs_where_numba_has_nowhere_to_cache(sharp_clip):
     assert (run.returncode, run.stderr) == (0, "")
 
 
+def test_a_plain_score_compiles_only_the_kernels_that_it_uses(sharp_clip, tmp_path):
+    empty_cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    run = vqmon("score", sharp_clip, "-m", "markov", env=os.environ | empty_cache)
+    assert run.returncode == 0
+    assert {index.name.split(".")[0] for index in tmp_path.rglob("*.nbi")} == {"markov"}
+
+
 @pytest.mark.parametrize(
     ("pictures", "alert"),
     [

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from monitor.daemon import backoff
-from monitor.pipeline import Watcher
+from monitor.watcher import Watcher
 from tests.support import media
 from tests.support.command import Daemon, vqmon
 from tests.support.origin import Origin
