@@ -25,6 +25,7 @@ def origin(channel, start):
 
 def test_segments_longer_than_the_timeout_stay_up(origin, channel, watch):
     channel.seconds = 5
+    channel.encode_ahead(5)
     stream = watch(origin.url("/live.m3u8"), timeout=2)
     status = stream.wait_for_frames(3 * 25 - 5)
     assert (stream.failures, status.counters.skipped) == ({}, 0)
@@ -32,6 +33,7 @@ def test_segments_longer_than_the_timeout_stay_up(origin, channel, watch):
 
 
 def test_a_playlist_that_stops_growing_is_down_and_stays_down(origin, channel, watch):
+    channel.encode_ahead(5)
     stream = watch(origin.url("/live.m3u8"), timeout=1.5)
     stream.wait_for_frames()
     channel.stopped_at = time.monotonic()

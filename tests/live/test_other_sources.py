@@ -79,10 +79,12 @@ def test_a_recording_plays_at_its_own_pace_in_a_loop(watch, tmp_path):
 
 
 def test_an_encoder_that_sends_only_padding_is_down_and_retried(watch, start):
+    video = media.encoded(media.pan(20), "mpegts")
+
     def broadcast(request):
         request.send_response(200)
         request.end_headers()
-        request.wfile.write(media.encoded(media.pan(20), "mpegts"))
+        request.wfile.write(video)
         while not origin.closed.wait(0.05):
             request.wfile.write(b"\x47\x1f\xff\x10".ljust(188, b"\xff") * 50)
 

@@ -97,6 +97,12 @@ class Channel:
     def newest(self):
         return 2 + int(((self.stopped_at or time.monotonic()) - self.started) / self.seconds)
 
+    def encode_ahead(self, count):
+        """Start afresh with `count` segments ready, as encoding one can outlast a short timeout."""
+        for number in range(2, 2 + count):
+            self.content(number)
+        self.started = time.monotonic()
+
     def __call__(self, request):
         name = request.name.rpartition("/")[2]
         if name != "live.m3u8":
