@@ -22,6 +22,7 @@ from monitor.sources.source import Source
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.encode import Pixels
 from monitor.synthetic.live import Camera, LiveHls
+from monitor.synthetic.sensor import Sensor
 from monitor.text import figure, make_table, print_table
 
 _WIDTH, _HEIGHT, _SWAY = 640, 360, 24
@@ -41,6 +42,7 @@ def run(seconds: float, listener: socket.socket) -> None:
     def knock(time: float) -> int:
         return _KNOCK * (fault <= time % _CYCLE_SECONDS < repair)
 
+    cv2.setNumThreads(1)
     cameras = {
         "lobby": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 1), 1.5, lens),
         "garden": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 2, scenes.MOSS), 1.5),
@@ -76,23 +78,22 @@ def _night(scene: scenes.Image) -> scenes.Image:
 def _camera(
     scene: scenes.Image, noise: float, lens: Callable[[float], float] = lambda _: 0
 ) -> Camera:
-    cv2.setNumThreads(1)
-    rng = np.random.default_rng(0)
+    sensor = Sensor(_WIDTH, _HEIGHT, noise, colour=scene.ndim == 3)
 
     def picture(time: float) -> Pixels:
         left = round(_SWAY * (1 + math.sin(time / 2)))
         view = faults.gaussian_blur(scene[:, left : left + _WIDTH], lens(time))
-        return faults.stamp_clock(faults.expose(view, noise, rng), time)
+        return faults.stamp_clock(sensor.expose(view), time)
 
     return picture
 
 
 def _fixed_camera(scene: scenes.Image, aim: Callable[[float], int]) -> Camera:
-    rng = np.random.default_rng(1)
+    sensor = Sensor(_WIDTH, _HEIGHT, 2.5, colour=True)
 
     def picture(time: float) -> Pixels:
         view = scene[:, aim(time) : aim(time) + _WIDTH]
-        return faults.stamp_clock(faults.expose(view, 2.5, rng), time)
+        return faults.stamp_clock(sensor.expose(view), time)
 
     return picture
 

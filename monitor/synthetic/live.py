@@ -17,6 +17,8 @@ Camera = Callable[[float], Pixels]
 
 FPS = 10
 _LISTED_SEGMENTS = 6
+# One thread encodes every camera, and must keep time on a slow machine.
+_QUICK = {"preset": "ultrafast", "crf": "26", "x264-params": "deblock=0,0"}
 
 
 class LiveHls:
@@ -61,7 +63,8 @@ class LiveHls:
         for name, camera in self._cameras.items():
             segment = io.BytesIO()
             pictures = (camera(second + index / FPS) for index in range(FPS))
-            encode(pictures, segment, fps=FPS, layout="mpegts", first_frame=second * FPS)
+            first = second * FPS
+            encode(pictures, segment, fps=FPS, layout="mpegts", options=_QUICK, first_frame=first)
             self._files[f"/{name}/{second}.ts"] = segment.getvalue()
             self._files[f"/{name}/live.m3u8"] = playlist.encode()
             self._files.pop(f"/{name}/{second - 2 * _LISTED_SEGMENTS}.ts", None)
