@@ -49,9 +49,11 @@ class LiveHls:
         self._server.server_close()
 
     def _record(self) -> None:
-        start = time.monotonic()
+        due = time.monotonic()
         for second in count(1):
-            if self._stop.wait(start + second - time.monotonic()):
+            # Lost time is not made up: a rush would drop segments before they were read.
+            due = max(due + 1, time.monotonic())
+            if self._stop.wait(due - time.monotonic()):
                 return
             self._publish(second)
             self.seconds = second
