@@ -1,15 +1,30 @@
 import re
+import subprocess
 
-from tests.support.command import vqmon
+from tests.support.command import VQMON
+from tests.support.waiting import wait_for
 
 
-def test_the_demo_fires_two_alerts_and_ends_by_itself():
-    run = vqmon("demo", "--seconds", 48, "--listen", "127.0.0.1:0")
-    assert run.returncode == 0
-    assert re.search(r"http://127\.0\.0\.1:\d+/metrics", run.stdout)
-    summary = run.stdout.partition("Summary")[2]
+def story_time(text):
+    return max(map(int, re.findall(r"(\d+) s   lobby", text)), default=0)
+
+
+def test_the_demo_fires_two_alerts_and_ends_by_itself(tmp_path, start):
+    output = tmp_path / "output"
+    said = output.read_text
+    command = [*VQMON, "demo", "--seconds", "48", "--listen", "127.0.0.1:0"]
+    demo = subprocess.Popen(command, stdout=start(output.open("w")))
+    try:
+        # The story keeps the cameras' time, which lags on a busy machine, so wait step by step.
+        for second in range(2, 49, 2):
+            wait_for(lambda second=second: story_time(said()) >= second, 120, said)
+        assert demo.wait(30) == 0
+    finally:
+        demo.kill()
+        demo.wait()
+    assert re.search(r"http://127\.0\.0\.1:\d+/metrics", said())
     assert re.search(
         r"lobby .* blurry fired at \d+ s\ngarden .* none\nyard-at-night .* none\n"
         r"gate .* moved fired at \d+ s",
-        summary,
+        said().partition("Summary")[2],
     )
