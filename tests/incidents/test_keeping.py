@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from monitor.incidents import archive, database, outbox
+from monitor.incidents import archive, outbox
 from monitor.incidents.archive import Query
 from monitor.incidents.database import FILE_NAME, Database
 from monitor.incidents.health import Record
@@ -16,7 +16,13 @@ from monitor.incidents.outbox import News
 from monitor.incidents.recorder import Change, Duties, Recorder
 from monitor.notify.message import compose
 
-NOW = time.time()
+NOW = 1_798_000_000.0
+
+
+@pytest.fixture(autouse=True)
+def stopped_clock(monkeypatch):
+    """The recorder reads the clock, which must agree with the times that the tests give."""
+    monkeypatch.setattr(time, "time", lambda: NOW)
 
 
 def record(db, *changes):
@@ -84,7 +90,7 @@ def test_a_full_disk_is_told_once_and_loses_nothing(tmp_path, caplog, monkeypatc
     record(db, start_of("b", 2, picture=bytes(100_000)), end_of("a"), start_of("c", 3))
     assert (db.is_in_memory, streams(db), len(caplog.records)) == (True, "cba", 1)
     outbox.delivered(db, "phone", outbox.due(db, "phone", ["a"], NOW + 999))
-    monkeypatch.setattr(database, "_RETRY_SECONDS", 0)
+    monkeypatch.setattr(time, "time", lambda: NOW + 60)
     db.recover()
     again = Database(tmp_path)
     assert (streams(again, is_open=True), outbox.waiting(again, "phone", "abc")) == ("cb", 2)
