@@ -67,11 +67,11 @@ def test_a_thousand_need_no_thread_each_and_the_wall_loads_what_is_in_view(tmp_p
     wait_for(lambda: len(origin.requested) > 300, 90)
     assert psutil.Process(daemon.process.pid).num_threads() < 300
     page = start(chromium_page())
+    # The last camera has a picture only at the end of the first round.
+    wait_for(lambda: daemon.get("/api/v1/streams/999/snapshot.jpg").ok, 90)
     page.goto(daemon.url)
     expect(page.locator(".card")).to_have_count(1000)
     page.locator(".card").last.scroll_into_view_if_needed()
-    # The last camera has a picture only at the end of the first round.
-    wait_for(lambda: "/999" in origin.requested, 60)
     wait_for(lambda: pictures_load(page, ".card:last-child img"))
     assert sum("snapshot" in url for url in page.requested) < 150
 
