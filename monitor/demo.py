@@ -47,7 +47,7 @@ def run(seconds: float, listener: socket.socket) -> None:
         "lobby": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 1), 1.5, lens),
         "garden": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 2, scenes.MOSS), 1.5),
         "yard-at-night": _camera(_night(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 3)), 5),
-        "gate": _fixed_camera(scenes.dead_leaves(_WIDTH + _KNOCK, _HEIGHT, 4), knock),
+        "gate": _camera(scenes.dead_leaves(_WIDTH + _KNOCK, _HEIGHT, 4), 2.5, aim=knock),
     }
     address = service.address_of(listener)
     print(f"Four generated cameras, as live HLS, for {seconds:g} s.")
@@ -75,24 +75,21 @@ def _night(scene: scenes.Image) -> scenes.Image:
     return faults.veil(scenes.grey(scene), 0.35, 24)
 
 
+def _sway(time: float) -> int:
+    return round(_SWAY * (1 + math.sin(time / 2)))
+
+
 def _camera(
-    scene: scenes.Image, noise: float, lens: Callable[[float], float] = lambda _: 0
+    scene: scenes.Image,
+    noise: float,
+    lens: Callable[[float], float] = lambda _: 0,
+    aim: Callable[[float], int] = _sway,
 ) -> Camera:
     sensor = Sensor(_WIDTH, _HEIGHT, noise, colour=scene.ndim == 3)
 
     def picture(time: float) -> Pixels:
-        left = round(_SWAY * (1 + math.sin(time / 2)))
+        left = aim(time)
         view = faults.gaussian_blur(scene[:, left : left + _WIDTH], lens(time))
-        return faults.stamp_clock(sensor.expose(view), time)
-
-    return picture
-
-
-def _fixed_camera(scene: scenes.Image, aim: Callable[[float], int]) -> Camera:
-    sensor = Sensor(_WIDTH, _HEIGHT, 2.5, colour=True)
-
-    def picture(time: float) -> Pixels:
-        view = scene[:, aim(time) : aim(time) + _WIDTH]
         return faults.stamp_clock(sensor.expose(view), time)
 
     return picture
