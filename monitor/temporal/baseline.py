@@ -59,15 +59,18 @@ class Baseline:
     def normal(self) -> Levels:
         return self._normal.get(self.light) or next(iter(self._normal.values()), {})
 
+    def is_dim(self, brightness: float, share: float, unknown_day: float = 0) -> bool:
+        """Tell whether this is under a share of the day's brightness, or too little for any day."""
+        day = self._normal.get("day", {}).get("brightness", unknown_day)
+        return brightness < max(_NIGHT_BRIGHTNESS[self.light == "night"], share * day)
+
     def look(self, size: tuple[int, int], brightness: float, *, is_infrared: bool) -> None:
         """Choose between day and night, and start again if the picture's size is new."""
         if size != self.learned.size:
             self._adopt(Baselines(size))
             self._samples = []
         night = self.light == "night"
-        day = self._normal.get("day", {}).get("brightness", 0)
-        dusk = max(_NIGHT_BRIGHTNESS[night], _NIGHT_SHARE_OF_DAY[night] * day)
-        if (is_infrared or brightness < dusk) != night:
+        if (is_infrared or self.is_dim(brightness, _NIGHT_SHARE_OF_DAY[night])) != night:
             self.light = "day" if night else "night"
             self._samples = []
 
