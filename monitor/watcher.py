@@ -5,6 +5,7 @@ Importing this compiles the alerts' kernels, so what only scores must not import
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report, StreamState
 from monitor.alerts.table import is_about_the_picture
 from monitor.decode.clock import Sampler
@@ -13,7 +14,6 @@ from monitor.measures.observation import Observation, observe
 from monitor.measures.picture import Picture
 from monitor.measures.table import any_needs
 from monitor.pipeline import Framer, Gauged, Scorer, Scores
-from monitor.temporal.learned import Learned
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan

@@ -24,6 +24,7 @@ class AlertReport(NamedTuple):
     """When the fault itself was first seen, and first seen to be gone, on its subject's clock."""
     held: float = 0.0
     """While it is pending: the seconds with the fault, less those without."""
+    cause: str | None = None
 
 
 class Alarm:
@@ -115,8 +116,10 @@ class Alarm:
         if self._absent + _ROUNDING >= max(calm, self._grace) and has_enough:
             self.firing, self._absent, self._grace = False, 0.0, 0.0
 
-    def report(self, value: float | None, threshold: float | None) -> AlertReport:
+    def report(
+        self, value: float | None, threshold: float | None, cause: str | None = None
+    ) -> AlertReport:
         rule, pending = self.rule, self.active and not self.firing
         state = self.firing, pending, value, threshold, rule.measure
         times = self.began_at, self.ended_at, self._held or 0.0
-        return AlertReport(rule.name, rule.severity, *state, *times)
+        return AlertReport(rule.name, rule.severity, *state, *times, cause)

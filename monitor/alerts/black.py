@@ -3,22 +3,18 @@
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
+from monitor.alerts.descriptor import BLANK_DETAIL, Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
-
-_MOST_DETAIL = 0.1
+    from monitor.alerts.evidence import PictureEvidence
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    levels, limit, slack = sight.levels, alarm.rule.below, alarm.slack
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    levels, limit, slack = picture.levels, alarm.rule.below, alarm.slack
     assert limit is not None
-    dark = levels["brightness"] < limit * slack and levels["detail"] < _MOST_DETAIL * slack
-    if sight.is_usual_night:
-        return Finding(None if alarm.firing else False, levels["brightness"], limit)
-    if sight.is_dark and (alarm.firing or others.is_firing("obscured")):
+    dark = levels["brightness"] < limit * slack and levels["detail"] < BLANK_DETAIL * slack
+    if picture.is_dark and (alarm.firing or others.is_firing("obscured")):
         # One darkness is one alert, however its level drifts.
         dark = alarm.firing and not others.is_firing("obscured")
     return Finding(dark, levels["brightness"], limit)
@@ -32,6 +28,7 @@ ALERT = Alert(
     needs=("brightness", "detail"),
     compares="brightness",
     hides=("obscured", "frozen", "blurry"),
+    may_be_habit=True,
     fires_when="`brightness` is below the limit, and there is next to no `detail`",
     words=Words(
         "is black",

@@ -1,5 +1,6 @@
 """The picture is soft, all over or on one side."""
 
+import math
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import Alarm
@@ -9,48 +10,61 @@ from monitor.measures.area import SIDES
 from monitor.temporal.baseline import SHARP_SIGMA
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
+    from monitor.alerts.evidence import PictureEvidence
 
 _ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
 # A side's blur leans to its sharpest tiles, and so reads low.
 _SIDE_SHARE = 0.9
 _SIDE_OVER_WHOLE = 1.6
-_FAR_PAST = 1.5
+_NEARLY = 0.8
+# From this share of the width on, the view sees a blur too.
+_GROSS_SHARE = 1 / 150
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
     rule, slack = alarm.rule, alarm.slack
-    levels, normal = sight.levels, sight.baseline.normal
+    levels, normal = picture.levels, picture.baseline.normal
     assert rule.ratio is not None
-    if sight.is_usual_night:
+    is_lost = picture.is_fixed and picture.reading is not None and picture.reading.shift == 1
+    if is_lost or (picture.is_night and picture.is_dark):
         return Finding(None)
     relative = {}
     for name in normal.keys() & {"blur", *SIDES}:
         usual = max(normal[name], SHARP_SIGMA)
         limit = usual * rule.ratio * (1 if name == "blur" else _SIDE_SHARE)
-        if alarm.firing or not sight.cuts.excuse(name, usual, limit):
+        if alarm.firing or not picture.cuts.excuse(name, usual, limit):
             relative[name] = limit
     # No lens resolves every pixel of a very large picture.
-    lines = min(sight.seen.size)
+    lines = min(picture.seen.size)
     absolute = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
+    if picture.view.memory.former and not rule.above:
+        absolute = math.inf  # A camera that faces a ceiling has moved, whatever its focus.
     whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))
-    if whole * slack <= limit:
+    # At night, a side is as soft as its lamps' glow.
+    if whole * slack <= limit and (alarm.firing or not picture.is_night):
         for side, side_limit in relative.items():
             passed = max(side_limit, _SIDE_OVER_WHOLE * whole)
             sigma = levels.get(side, 0)
-            is_soft = sigma * slack > passed and not sight.is_soft_by_nature(side, passed / slack)
-            if is_soft and not _is_glare(sight, sigma, passed, side):
+            is_soft = sigma * slack > passed and not _is_sky(picture, side, passed / slack)
+            if is_soft and not _is_glare(picture, sigma):
                 return Finding(True, sigma, passed, is_partial=True)
-    is_soft = whole * slack > limit and not _is_glare(sight, whole, limit)
-    return Finding(is_soft, levels.get("blur"), limit)
+    is_soft = whole * slack > limit and not _is_glare(picture, whole)
+    return Finding(is_soft, levels.get("blur"), limit if math.isfinite(limit) else None)
 
 
-def _is_glare(sight: "Sight", sigma: float, limit: float, side: str | None = None) -> bool:
-    """The sun's glow and soft clouds can outweigh the little scenery of a small picture.
+def _is_sky(picture: "PictureEvidence", side: str, limit: float) -> bool:
+    """Tell whether a side passes its limit only by its sky or water, which are soft by nature."""
+    from monitor.view.scenery import blur_of_scenery
 
-    Just past the limit the view has no say, as it may have learned a blur that crept in.
-    """
-    return sigma > _FAR_PAST * limit and sight.belies_blur(side)
+    reading, heat = picture.reading, picture.seen.heat
+    if not (picture.may_be_fixed and reading and heat):
+        return picture.is_fixed
+    return blur_of_scenery(reading.scenery, heat, side) < _NEARLY * limit
+
+
+def _is_glare(picture: "PictureEvidence", sigma: float) -> bool:
+    """The sun's glow and soft clouds can outweigh a little scenery that is plainly still sharp."""
+    return picture.is_view_clear and sigma > _GROSS_SHARE * picture.seen.size[0]
 
 
 ALERT = Alert(
@@ -64,6 +78,7 @@ ALERT = Alert(
     needs=("blur",),
     compares="blur",
     overlay="heat",
+    may_be_habit=True,
     fires_when=(
         "`blur` is past a multiple of its baseline, in the whole picture or on one side, "
         "or past an absolute limit"

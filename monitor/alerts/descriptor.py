@@ -1,7 +1,7 @@
 """How a built-in alert describes itself."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from monitor.alerts.alarm import Alarm
@@ -9,6 +9,13 @@ from monitor.alerts.rule import Rule
 
 Evidence = TypeVar("Evidence")
 Subject = Literal["stream", "picture", "sound"]
+Excuse = Literal["night", "usual"]
+"""Why a fault is a habit: it comes with the night, or it has come and gone at like hours."""
+Doubt = Literal["dark", "first night", "unfamiliar", "usual"]
+"""Why a picture is neither faulty nor known to be healthy."""
+
+BLANK_DETAIL = 0.1
+"""With less `detail`, a picture shows next to nothing."""
 
 
 class Finding(NamedTuple):
@@ -20,6 +27,8 @@ class Finding(NamedTuple):
     """When the fault began, if that was before it was certain."""
     is_partial: bool = False
     """A fault of a part of the picture hides no fault of the whole, and gives way to one."""
+    cause: str | None = None
+    """One of its alert's `causes`."""
 
 
 class Others(Protocol):
@@ -49,11 +58,13 @@ class Words(NamedTuple):
 class Alert(Generic[Evidence]):
     defaults: Rule
     subject: Subject
-    """What is judged, and so what the test is given: a `Delivery`, a `Sight` or a level."""
+    """What is judged, and so what the test gets: a `Delivery`, a `PictureEvidence` or a level."""
     test: Callable[[Alarm, Evidence, Others], Finding]
     words: Words
     fires_when: str
     """For the table in docs/alerts.md."""
+    causes: Mapping[str, Words] = field(default_factory=dict)
+    """What its test can find as the cause, each with words that replace the general ones."""
     keys: tuple[Key, ...] = ()
     needs: tuple[str, ...] = ()
     """The measures that it rests on."""
@@ -70,6 +81,8 @@ class Alert(Generic[Evidence]):
     is_on_by_default: bool = True
     grace: float = 0.0
     """Seconds that it may need, after a restart, to see a lasting fault again."""
+    may_be_habit: bool = False
+    """Whether its fault is normal if it comes with the night, or at like hours each day."""
     stops_learning: bool = True
     """Whether what is seen while it is pending or firing is kept out of what is normal."""
 

@@ -7,24 +7,25 @@ from monitor.alerts.descriptor import Alert, Finding, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
+    from monitor.alerts.evidence import PictureEvidence
 
 _STILL_SECONDS = 4.0
 _SMOOTHED_GRAIN = 0.1
 _FIRING_TOLERANCE = 1.3
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    stillness, seen = sight.stillness, sight.seen
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    stillness, seen = picture.stillness, picture.seen
     tolerance = _FIRING_TOLERANCE if alarm.firing else 1
-    stillness.add(sight.time, seen.grain, keyframe=seen.keyframe, tolerance=tolerance)
-    if sight.is_usual_night:
+    stillness.add(picture.time, seen.grain, keyframe=seen.keyframe, tolerance=tolerance)
+    if picture.is_dark and picture.excuse("black"):
         return Finding(None)
+    is_smoothed = picture.is_dark and seen.grain.level <= _SMOOTHED_GRAIN
     frozen = (
         stillness.is_certain
         # A camera smooths a dark picture until no grain is left to change.
-        and (alarm.firing or not sight.is_dark or seen.grain.level > _SMOOTHED_GRAIN)
-        and sight.time - stillness.since >= min(_STILL_SECONDS, alarm.rule.hold)
+        and (alarm.firing or not is_smoothed or picture.habit.is_blackout)
+        and picture.time - stillness.since >= min(_STILL_SECONDS, alarm.rule.hold)
         # Where stillness is normal, it explains nothing. And defocus can look like it.
         and others.is_on("frozen")
         and not others.is_firing("blurry")

@@ -1,10 +1,11 @@
 """Runs the built-in alerts of one subject, so that one fault gives one alert."""
 
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
 from typing import Generic
 
 from monitor.alerts.alarm import Alarm, AlertReport
-from monitor.alerts.descriptor import Evidence, Finding, Subject
+from monitor.alerts.descriptor import Evidence, Excuse, Finding, Subject
 from monitor.alerts.rule import Rule
 from monitor.alerts.table import ALERTS, hiders_of
 
@@ -26,18 +27,27 @@ class Judge(Generic[Evidence]):
         }
         self._hiders = {name: hiders_of(name) for name in alerts}
         self._findings = dict.fromkeys(alerts, Finding())
+        self._causes = {name: Counter[str]() for name, alert in alerts.items() if alert.causes}
+        self.excused: dict[str, Excuse] = {}
+        """The faults of the latest evidence that were a habit, and so no faults."""
 
     @property
     def reports(self) -> tuple[AlertReport, ...]:
         findings = self._findings
         return tuple(
-            self._alarms[name].report(findings[name].value, findings[name].limit)
+            self._alarms[name].report(
+                findings[name].value, findings[name].limit, self._cause_of(name)
+            )
             for name in self._on
         )
 
     @property
     def is_quiet(self) -> bool:
         return not any(alarm.active for alarm in self._alarms.values())
+
+    @property
+    def firing(self) -> list[str]:
+        return [name for name, alarm in self._alarms.items() if alarm.firing]
 
     @property
     def may_learn(self) -> bool:
@@ -49,16 +59,29 @@ class Judge(Generic[Evidence]):
         alarms = (alarm for name, alarm in self._alarms.items() if ALERTS[name].compares == measure)
         return next(alarms).rule.limit or 0.0
 
-    def weigh(self, time: float, evidence: Evidence) -> None:
+    def weigh(
+        self,
+        time: float,
+        evidence: Evidence,
+        excuse_for: Callable[[str], Excuse | None] = lambda alert: None,
+    ) -> None:
         self._evidence, self._findings = evidence, {}
-        for name in self._alarms:
-            self.is_faulty(name)
+        faulty = [name for name in self._alarms if self.is_faulty(name)]
+        excuses = {name: excuse_for(name) for name in faulty if ALERTS[name].may_be_habit}
+        # Habit keeps a fault from counting. It never ends one that already does.
+        self.excused = {n: e for n, e in excuses.items() if e and not self._alarms[n].active}
         for name, alarm in self._alarms.items():
-            finding = self._findings[name]
-            if finding.faulty is None:
+            finding, hiders = self._findings[name], self._hidden_by(name)
+            if finding.faulty is None or (
+                alarm.firing and hiders and hiders <= self.excused.keys()
+            ):
                 alarm.interrupt()
-            else:
-                alarm.update(time, finding.faulty and not self._is_hidden(name), finding.since)
+                continue
+            counts = finding.faulty and not hiders and name not in self.excused
+            if counts and finding.cause and not alarm.firing:
+                self._causes[name] = self._causes[name] if alarm.active else Counter()
+                self._causes[name][finding.cause] += 1
+            alarm.update(time, counts, finding.since)
 
     def resume(self, names: Collection[str]) -> None:
         for name in self._on.keys() & names:
@@ -80,14 +103,16 @@ class Judge(Generic[Evidence]):
     def is_on(self, name: str) -> bool:
         return name in self._on
 
-    def _is_hidden(self, name: str) -> bool:
-        ours = self._findings[name]
+    def _cause_of(self, name: str) -> str | None:
+        """Return what most of the pictures before it fired said, as any one may be misread."""
+        votes = self._causes.get(name)
+        return votes.most_common(1)[0][0] if votes and self._alarms[name].active else None
+
+    def _hidden_by(self, name: str) -> set[str]:
+        ours, hiders = self._findings[name], set()
         for other, theirs in self._findings.items():
-            if not theirs.faulty:
-                continue
-            if other in self._hiders[name] and (ours.is_partial or not theirs.is_partial):
-                return True
+            hides = other in self._hiders[name] and (ours.is_partial or not theirs.is_partial)
             gives_way = ours.is_partial and not theirs.is_partial and not self.is_firing(name)
-            if gives_way and name in self._hiders[other]:
-                return True
-        return False
+            if theirs.faulty and (hides or (gives_way and name in self._hiders[other])):
+                hiders.add(other)
+        return hiders

@@ -7,19 +7,19 @@ from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
+    from monitor.alerts.evidence import PictureEvidence
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    limit, reading = alarm.rule.above, sight.reading
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    limit, reading = alarm.rule.above, picture.reading
     assert limit is not None
-    if not sight.is_fixed:
+    if not picture.is_fixed:
         return Finding()
-    if sight.view.memory.former:
-        return Finding(True, sight.view.former_shift, limit)
-    if reading is None or reading.is_garbage:
+    if picture.view.memory.former:
+        return Finding(True, picture.view.memory.moved_by, limit)
+    if reading is None:
         return Finding(False, None, limit)
-    return Finding(reading.shift >= limit, reading.shift, limit)
+    return Finding(reading.verdict == "moved", reading.shift, limit)
 
 
 ALERT = Alert(

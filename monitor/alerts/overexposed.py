@@ -4,34 +4,37 @@ import math
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
+from monitor.alerts.descriptor import BLANK_DETAIL, Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
+    from monitor.alerts.evidence import PictureEvidence
 
-_NEARLY_ALL, _BLANK = 0.85, 0.1
+_NEARLY_ALL = 0.85
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    limit, reading = alarm.rule.above, sight.reading
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    limit, reading = alarm.rule.above, picture.reading
     assert limit is not None
-    burnt, usual = sight.levels["burnt"], sight.baseline.normal.get("burnt")
+    burnt, usual = picture.levels["burnt"], picture.baseline.normal.get("burnt")
     # A channel may cut to white pages, and stay with them.
-    is_a_cut = not sight.is_fixed and (
+    is_a_cut = not picture.is_fixed and (
         (usual or 0) > limit / 2
-        or sight.cuts.excuse("burnt", max(usual or 0, 0.01), limit, math.inf)
+        or picture.cuts.excuse("burnt", max(usual or 0, 0.01), limit, math.inf)
     )
-    if is_a_cut and sight.levels["detail"] > _BLANK and not alarm.firing:
+    if is_a_cut and picture.levels["detail"] > BLANK_DETAIL and not alarm.firing:
         return Finding(False, None, limit)
     if (
         burnt > _NEARLY_ALL
-        and sight.levels["detail"] < 1 - _NEARLY_ALL / 2
+        and picture.levels["detail"] < 1 - _NEARLY_ALL / 2
         and (usual or 0) < limit
     ):
         return Finding(True, burnt, limit)
-    if reading is None:
-        return Finding(None if sight.is_dark else False, None, limit)
+    if reading is None or picture.is_dark:
+        return Finding(None if picture.is_dark else False, None, limit)
+    if reading.verdict == "moved" or (reading.verdict == "hidden" and reading.is_recognised):
+        # What is white there is not the scenery.
+        return Finding(False, None, limit)
     return Finding(reading.burnt * alarm.slack**2 > limit, reading.burnt, limit)
 
 
@@ -43,6 +46,7 @@ ALERT = Alert(
     needs=("burnt",),
     compares="burnt",
     hides=("obscured", "frozen", "blurry"),
+    may_be_habit=True,
     fires_when="A share of the scene is burnt white that normally is not",
     words=Words(
         "is overexposed",

@@ -7,25 +7,25 @@ from monitor.alerts.descriptor import Alert, Finding, Key, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
-    from monitor.temporal.sight import Sight
+    from monitor.alerts.evidence import PictureEvidence
 
 # Under this, the encoder is not short of bits, whatever else spoils the picture.
 _COARSE_QUANTISER = 36
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    rule, quality, quantiser = alarm.rule, sight.levels.get("quality"), sight.seen.quantiser
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    rule, quality, quantiser = alarm.rule, picture.levels.get("quality"), picture.seen.quantiser
     assert rule.ratio is not None
     assert rule.below is not None
-    limit = max(rule.below, rule.ratio * sight.baseline.normal.get("quality", 0))
-    if quality is None or sight.is_dark or not others.is_on("starved"):
+    limit = max(rule.below, rule.ratio * picture.baseline.normal.get("quality", 0))
+    if quality is None or picture.is_dark or not others.is_on("starved"):
         return Finding(False, quality, limit)
     is_usual_limit = (rule.ratio, rule.below) == (ALERT.defaults.ratio, ALERT.defaults.below)
     is_coarse = quantiser is None or quantiser > _COARSE_QUANTISER or not is_usual_limit
     return Finding(is_coarse and quality < limit * alarm.slack, quality, limit)
 
 
-ALERT: "Alert[Sight]" = Alert(
+ALERT: "Alert[PictureEvidence]" = Alert(
     Rule("starved", hold=8, ratio=0.7, below=35),
     subject="picture",
     test=_test,

@@ -4,14 +4,15 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.alerts.alarm import Alarm, AlertReport
+from monitor.alerts.descriptor import Doubt
+from monitor.alerts.evidence import PictureEvidence
 from monitor.alerts.judge import Judge
+from monitor.alerts.learned import Learned
 from monitor.alerts.rule import Rule
 from monitor.measures.arrays import Floats
 from monitor.measures.observation import Heat, Observation
-from monitor.temporal.fixity import ViewKind
-from monitor.temporal.learned import Learned
 from monitor.temporal.series import MeasureReport, Series
-from monitor.temporal.sight import Sight
+from monitor.view.fixity import ViewKind
 
 
 class Report(NamedTuple):
@@ -27,6 +28,7 @@ class Report(NamedTuple):
     is_in_doubt: bool = False
     """Whether a closer look is called for: an alert is pending, or nothing is learned yet."""
     heat: Heat | None = None
+    doubt: Doubt | None = None
 
     @property
     def firing(self) -> list[str]:
@@ -46,19 +48,19 @@ class StreamState:
         self._rules = rules
         self._alarms = [Alarm(rule) for rule in rules if rule.measure]
         self._view = view
-        self._judge = Judge[Sight]("picture", rules)
+        self._judge = Judge[PictureEvidence]("picture", rules)
         self._ear = Judge[float | None]("sound", rules)
-        self._sight = self._new_sight(learned)
+        self._picture = self._new_evidence(learned)
         self.report = Report({}, self._unjudged_alerts(), {})
 
     @property
     def learned(self) -> Learned:
-        return self._sight.learned
+        return self._picture.learned
 
     @property
     def figures(self) -> dict[str, float | None]:
         """The measures that rest on the remembered view."""
-        return self._sight.figures
+        return self._picture.figures
 
     def add(
         self,
@@ -68,28 +70,39 @@ class StreamState:
         clock: float | None = None,
     ) -> Report:
         """`clock` is the frame's Unix time, where that is known."""
-        sight, judge = self._sight, self._judge
+        picture, judge = self._picture, self._judge
         if seen:
-            sight.add(time, time if clock is None else clock, seen)
-            judge.weigh(time, sight)
-            scores = {**scores, **sight.figures}
+            picture.add(time, clock, seen)
+            judge.weigh(time, picture, picture.excuse)
+            picture.note(judge.excused, judge.firing, is_alarmed=not judge.may_learn)
+            scores = {**scores, **picture.figures}
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
         own = [_compare(alarm, time, measures[alarm.rule.measure or ""]) for alarm in self._alarms]
         normal = not any(alarm.active for alarm in self._alarms)
+        doubt, excuses = None, judge.excused.values()
         if seen:
+            doubt = picture.doubt(excuses)
             if normal and judge.may_learn:
-                sight.learn()
-            normal = normal and judge.is_quiet and sight.is_near_normal
-        cover_map = sight.reading.cover_map if sight.reading and sight.is_fixed else None
+                picture.learn(excuses)
+            normal = normal and judge.is_quiet and not excuses and picture.is_near_normal
+        cover_map = picture.reading.cover_map if picture.reading and picture.is_fixed else None
         if "sound_level" in scores:
             self._ear.weigh(time, scores["sound_level"])
         alerts = (*judge.reports, *self._ear.reports, *own)
         in_doubt = any(alert.pending for alert in alerts) or bool(
-            seen and judge.is_quiet and sight.is_unsure
+            seen and judge.is_quiet and picture.needs_a_closer_look
         )
         heat = seen.heat if seen else None
         self.report = Report(
-            measures, alerts, sight.baseline.normal, normal, cover_map, time, in_doubt, heat
+            measures,
+            alerts,
+            picture.baseline.normal,
+            normal,
+            cover_map,
+            time,
+            in_doubt,
+            heat,
+            doubt,
         )
         return self.report
 
@@ -105,13 +118,13 @@ class StreamState:
     def forget_baseline(self) -> None:
         """Learn afresh. The alerts that rested on the old baseline end with it."""
         before = self.learned
-        self._sight = self._new_sight(Learned(fixity=before.fixity, dark_hours=before.dark_hours))
+        self._picture = self._new_evidence(Learned(fixity=before.fixity, hours=before.hours))
         self._judge = Judge("picture", self._rules)
         self.report = self.report._replace(alerts=self._unjudged_alerts(), baselines={})
 
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""
-        self._sight.stillness.interrupt()
+        self._picture.stillness.interrupt()
         self._judge.interrupt()
         self._ear.interrupt()
         for alarm in self._alarms:
@@ -121,8 +134,8 @@ class StreamState:
         own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
         return (*self._judge.reports, *self._ear.reports, *own)
 
-    def _new_sight(self, learned: Learned) -> Sight:
-        return Sight(learned, self._view, self._judge.limit_on("shift"))
+    def _new_evidence(self, learned: Learned) -> PictureEvidence:
+        return PictureEvidence(learned, self._view, self._judge.limit_on("shift"))
 
 
 def _compare(alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:

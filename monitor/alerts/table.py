@@ -5,6 +5,7 @@ from typing import Any
 
 from monitor.alerts.descriptor import Alert, Words
 from monitor.alerts.rule import Rule
+from monitor.text import sentence
 
 _MODULES = (
     "down",
@@ -46,10 +47,15 @@ def is_about_the_picture(name: str, measure: str | None) -> bool:
     return not measure and ALERTS[name].subject == "picture"
 
 
-def words_for(name: str, measure: str | None) -> Words:
+def words_for(name: str, measure: str | None, cause: str | None = None) -> Words:
+    """A cause that the alert has no words for, such as a failed connection, is said as it is."""
     if measure:
         meaning = f"Your alert {name} has found {measure} past its limit."
-        return Words(f"has the alert {name}", meaning, "Look at the picture and the scores.")
-    if name not in ALERTS:
-        return Words(f"has the alert {name}", "It was raised by another release of vqmon.", "")
-    return ALERTS[name].words
+        words = Words(f"has the alert {name}", meaning, "Look at the picture and the scores.")
+    elif name not in ALERTS:
+        words = Words(f"has the alert {name}", "It was raised by another release of vqmon.", "")
+    elif cause and cause in ALERTS[name].causes:
+        return ALERTS[name].causes[cause]
+    else:
+        words = ALERTS[name].words
+    return words._replace(meaning=sentence(cause)) if cause else words

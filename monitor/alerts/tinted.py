@@ -7,8 +7,8 @@ from monitor.alerts.descriptor import Alert, Finding, Others, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
+    from monitor.alerts.evidence import PictureEvidence
     from monitor.measures.tint import Colour
-    from monitor.temporal.sight import Sight
 
 _RED, _GREEN, _BLUE = range(3)
 # Logarithms of ratios. Daylight and lamps run from blue to orange, and leaves are green, so those
@@ -23,14 +23,16 @@ _DIM = 0.25
 _ANY_SCENE = 2.5
 
 
-def _test(alarm: Alarm, sight: "Sight", others: Others) -> Finding:
-    colour = sight.colour
-    if colour is None or sight.is_dark:
+def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
+    colour = picture.colour
+    # A filter that sticks by day shows nothing at night, and is not mended by that.
+    is_out_of_sight = alarm.firing and picture.is_night and picture.is_infrared
+    if colour is None or picture.is_dark or is_out_of_sight:
         return Finding(None)
-    lenience = (1 if sight.may_be_fixed else _ANY_SCENE) / alarm.slack**2
-    if sight.levels["brightness"] < _DIM:
+    lenience = (1 if picture.may_be_fixed else _ANY_SCENE) / alarm.slack**2
+    if picture.levels["brightness"] < _DIM:
         lenience *= 1.5
-    for value, limit in _casts(colour, sight.balance, is_dusk=sight.baseline.light == "night"):
+    for value, limit in _casts(colour, picture.balance, is_dusk=picture.baseline.light == "night"):
         if value > limit * lenience:
             return Finding(True, value, limit * lenience)
     return Finding(False, max(colour.under[_GREEN], 0), _PINK * lenience)
@@ -68,6 +70,7 @@ ALERT = Alert(
     needs=("tint",),
     compares="tint",
     hidden_by=("black", "obscured"),
+    may_be_habit=True,
     fires_when="Nearly all of the picture is pink, or has lost a colour, or is swamped by one",
     words=Words(
         "is tinted",

@@ -6,10 +6,10 @@ from datetime import UTC
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import AlertReport
+from monitor.alerts.learned import Learned
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
 from monitor.temporal.attention import Attention
-from monitor.temporal.learned import Learned
 from monitor.watcher import Measured, Watcher
 
 if TYPE_CHECKING:
@@ -83,7 +83,11 @@ class Replay:
     def _open(self, alert: AlertReport, frame: Frame) -> None:
         self._firing[alert.name] = len(self.events)
         start, began = round(frame.time, 3), round(alert.began_at, 3)
-        self.events.append(Event(alert.name, start, fault_start=began, start_time=_own_time(frame)))
+        self.events.append(
+            Event(
+                alert.name, start, fault_start=began, start_time=_own_time(frame), cause=alert.cause
+            )
+        )
         self.on_event(self._healthy, frame)
 
 

@@ -31,6 +31,7 @@ class Event:
     fault_end: float | None = None
     start_time: str | None = None
     end_time: str | None = None
+    cause: str | None = None
 
 
 @dataclass(frozen=True)

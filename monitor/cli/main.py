@@ -47,7 +47,7 @@ def vqmon(
 
 
 def main() -> NoReturn:
-    # No command multiplies large matrices, and idle BLAS threads spin.
+    # Our matrices are small, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

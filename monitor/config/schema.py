@@ -45,7 +45,7 @@ from monitor.config.values import (
 from monitor.decode.modes import Decoding
 from monitor.measures.table import WATCH_DEFAULTS, MarkovParameters
 from monitor.sources.source import Rendition
-from monitor.temporal.fixity import ViewKind
+from monitor.view.fixity import ViewKind
 
 MAX_NAME_LENGTH = 200
 

@@ -12,7 +12,7 @@ from monitor.decode.modes import Decoding
 from monitor.measures.area import Area
 from monitor.measures.table import Measure
 from monitor.sources.source import Source
-from monitor.temporal.fixity import ViewKind
+from monitor.view.fixity import ViewKind
 
 MAX_STREAMS, MAX_HELD_OPEN = 4000, 1000
 

@@ -87,6 +87,7 @@ def _state_words(status: Status) -> str | None:
 
 
 def _evidence(alert: AlertReport) -> str:
+    cause = f": {alert.cause}" if alert.cause else ""
     if alert.value is None or alert.threshold is None:
-        return ""
-    return f" ({alert.value:.3g}, limit {alert.threshold:.3g})"
+        return cause
+    return f" ({alert.value:.3g}, limit {alert.threshold:.3g}){cause}"

@@ -8,22 +8,31 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
+from monitor.alerts.learned import Learned
+from monitor.daemon.state_migration import hours_from_counts, view_from_picture
 from monitor.daemon.status import Keepsake
-from monitor.measures.alignment import CELLS
-from monitor.measures.look import COLUMNS, ROWS
+from monitor.measures.area import Area
+from monitor.measures.thumbnail import COLUMNS, ROWS
 from monitor.temporal.baseline import Baselines, Level, Light
-from monitor.temporal.fixity import Fixity
-from monitor.temporal.gallery import MOST_LOOKS, Gallery, Seen
-from monitor.temporal.learned import Learned
-from monitor.temporal.nights import DarkHours
-from monitor.temporal.view import Memory
+from monitor.temporal.hours import Hours
+from monitor.view import networks
+from monitor.view.fixity import Fixity
+from monitor.view.gallery import MOST_LOOKS, Gallery
+from monitor.view.layout import APPEARANCE, PLACE
+from monitor.view.look import Look
+from monitor.view.verdicts import Lighting
+from monitor.view.view import Memory
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 _Levels = dict[Light, dict[str, tuple[_Amount, _Amount]]]
-_SHAPES = {"edges": (2, ROWS, COLUMNS), "light": CELLS, "slope": CELLS, "burnt": CELLS}
-_NUMBERS = ("colourfulness", "grain", "seconds", "last_seen")
+_Counts = Annotated[list[int | None], Field(min_length=24, max_length=24)]
+_ARRAYS = {
+    "cells": (np.int8, (ROWS, COLUMNS, PLACE + APPEARANCE)),
+    "levels": (np.uint8, (ROWS, COLUMNS, 3)),
+    "used": (np.bool_, (ROWS, COLUMNS)),
+}
 
 
 class Stored(NamedTuple):
@@ -32,59 +41,65 @@ class Stored(NamedTuple):
 
 
 class _Look(BaseModel):
-    """Each array is little-endian 16-bit floats, in base64."""
+    """Each array has a byte a value, in base64."""
 
-    edges: str
-    light: str
-    slope: str
-    burnt: str
-    colourfulness: FiniteFloat
-    grain: FiniteFloat
-    seconds: float = Field(gt=0, allow_inf_nan=False)
-    last_seen: FiniteFloat
+    cells: str
+    levels: str
+    used: str
+    taken: FiniteFloat
+    lighting: Lighting
 
 
 class _Gallery(BaseModel):
-    looks: list[_Look] = Field([], max_length=MOST_LOOKS)
+    looks: list[dict[str, Any]] = Field([], max_length=MOST_LOOKS)
+    """What a look holds depends on the file's `network`."""
     pictures: int = 0
+    is_ready: bool = True
 
 
 class _File(BaseModel):
     """Format 1 ends after `baselines`. The defaults of the rest are its migration."""
 
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     stream: str
     view: str
     size: tuple[int, int]
     baselines: _Levels
     former_baselines: _Levels = {}
-    gallery: _Gallery = _Gallery()
+    gallery: _Gallery = _Gallery(is_ready=False)
     gallery_size: tuple[int, int] = (0, 0)
     former_gallery: _Gallery | None = None
     moved_at: FiniteFloat = 0.0
     fixed_seconds: _Amount = 0.0
     has_moved: bool = False
-    dark_days: list[int | None] = Field([None] * 24, min_length=24, max_length=24)
-    blind_days: list[int | None] | None = Field(None, min_length=24, max_length=24)
-    nights_known_from: FiniteFloat = 0.0
     balance: tuple[FiniteFloat, FiniteFloat] | None = None
     healthy: tuple[str, FiniteFloat] | None = None
+    # Format 2 alone:
+    dark_days: _Counts | None = None
+    blind_days: _Counts | None = None
+    # From format 3 on:
+    network: str | None = None
+    moved_by: _Amount = 1.0
+    hour: int = 0
+    marks: dict[str, str] = {}
+    """The bits of `Hours`, in hexadecimal."""
 
 
-def parse(data: bytes) -> tuple[str, Stored]:
+def parse(data: bytes, area: Area) -> tuple[str, Stored]:
     """Return which view it is of, and the content. A damaged file raises ValueError."""
     file = _File.model_validate_json(data)
-    former = _gallery(file.former_gallery) if file.former_gallery else None
-    blind_days = file.blind_days or file.dark_days
+    healthy = Keepsake(b64decode(file.healthy[0]), file.healthy[1]) if file.healthy else None
+    hours = Hours(file.hour, {mark: int(bits, 16) for mark, bits in file.marks.items()})
+    if file.dark_days and healthy:
+        hours = hours_from_counts(file.dark_days, file.blind_days, healthy.timestamp)
     learned = Learned(
         _baselines(file.size, file.baselines),
         _baselines(file.size, file.former_baselines) if file.former_baselines else Baselines(),
-        Memory(_gallery(file.gallery), file.gallery_size, former, file.moved_at),
+        Memory(*_galleries(file, healthy, area), file.gallery_size, file.moved_at, file.moved_by),
         Fixity(file.fixed_seconds, file.has_moved),
-        DarkHours(tuple(file.dark_days), file.nights_known_from, tuple(blind_days)),
+        hours,
         file.balance,
     )
-    healthy = Keepsake(b64decode(file.healthy[0]), file.healthy[1]) if file.healthy else None
     return file.view, Stored(learned, healthy)
 
 
@@ -99,15 +114,16 @@ def render(stream: str, view: str, stored: Stored) -> str:
             "size": learned.baselines.size,
             "baselines": learned.baselines.by_light,
             "former_baselines": learned.former_baselines.by_light,
+            "network": networks.fingerprint(),
             "gallery": _gallery_record(memory.gallery),
             "gallery_size": memory.size,
             "former_gallery": _gallery_record(memory.former) if memory.former else None,
             "moved_at": memory.moved_at,
+            "moved_by": memory.moved_by,
             "fixed_seconds": learned.fixity.seconds,
             "has_moved": learned.fixity.has_moved,
-            "dark_days": learned.dark_hours.days,
-            "blind_days": learned.dark_hours.blind_days,
-            "nights_known_from": learned.dark_hours.known_from,
+            "hour": learned.hours.hour,
+            "marks": {mark: f"{bits:x}" for mark, bits in learned.hours.marks.items()},
             "balance": learned.balance,
             "healthy": (b64encode(healthy.jpeg).decode(), healthy.timestamp) if healthy else None,
         }
@@ -122,24 +138,34 @@ def _baselines(size: tuple[int, int], stored: _Levels) -> Baselines:
     return Baselines(size, by_light)
 
 
+def _galleries(file: _File, healthy: Keepsake | None, area: Area) -> tuple[Gallery, Gallery | None]:
+    """Return the present view and the former one."""
+    if file.network == networks.fingerprint():
+        return _gallery(file.gallery), _gallery(
+            file.former_gallery
+        ) if file.former_gallery else None
+    # Other weights gave those looks. The healthy picture is from before any move.
+    seen = view_from_picture(healthy, area) if healthy else Gallery()
+    return (Gallery(), seen) if file.former_gallery else (seen, None)
+
+
 def _gallery(stored: _Gallery) -> Gallery:
-    return Gallery(tuple(map(_seen, stored.looks)), stored.pictures)
+    looks = tuple(_look(_Look.model_validate(look)) for look in stored.looks)
+    return Gallery(looks, stored.pictures, stored.is_ready and bool(looks))
 
 
-def _seen(look: _Look) -> Seen:
-    fields: dict[str, Any] = {name: getattr(look, name) for name in _NUMBERS}
-    for name, shape in _SHAPES.items():
-        values = np.frombuffer(b64decode(getattr(look, name)), "<f2").reshape(shape)
-        if not np.isfinite(values).all():
-            raise ValueError
-        fields[name] = values.astype(np.float32)
-    return Seen(**fields)
+def _look(stored: _Look) -> Look:
+    arrays: dict[str, Any] = {
+        name: np.frombuffer(b64decode(getattr(stored, name)), kind).reshape(shape)
+        for name, (kind, shape) in _ARRAYS.items()
+    }
+    return Look(**arrays, taken=stored.taken, lighting=stored.lighting)
 
 
 def _gallery_record(gallery: Gallery) -> dict[str, Any]:
     looks = [
-        {name: b64encode(getattr(look, name).astype("<f2").tobytes()).decode() for name in _SHAPES}
-        | {name: float(getattr(look, name)) for name in _NUMBERS}
+        {name: b64encode(getattr(look, name).tobytes()).decode() for name in _ARRAYS}
+        | {"taken": look.taken, "lighting": look.lighting}
         for look in gallery.looks
     ]
-    return {"looks": looks, "pictures": gallery.pictures}
+    return {"looks": looks, "pictures": gallery.pictures, "is_ready": gallery.is_ready}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from monitor.alerts.alarm import AlertReport
+from monitor.alerts.descriptor import Doubt
 from monitor.decode.frame import Frame
 from monitor.decode.shelved import Shelved
 from monitor.errors import Reason
@@ -64,6 +65,7 @@ class Status:
     measures: Mapping[str, MeasureReport]
     alerts: tuple[AlertReport, ...]
     baselines: Mapping[str, float]
+    doubt: Doubt | None
     cover_map: Floats | None
     heat: Heat | None
     frame_rate: float | None

@@ -8,11 +8,11 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from monitor.alerts.learned import Learned
 from monitor.config.settings import StreamSettings
 from monitor.daemon.state_file import Stored, parse, render
 from monitor.errors import UsageError, system_cause
 from monitor.sources.address import public_address
-from monitor.temporal.learned import Learned
 from monitor.text import slug
 
 log = logging.getLogger("vqmon")
@@ -43,7 +43,7 @@ class BaselineStore:
             return nothing
         path = self.folder / _file_name(stream.name)
         try:
-            view, stored = parse(path.read_bytes())
+            view, stored = parse(path.read_bytes(), stream.plan.area)
         except FileNotFoundError:
             return nothing
         except (OSError, ValueError):

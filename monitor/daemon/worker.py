@@ -135,6 +135,7 @@ class Worker(ABC):
             measures=report.measures if connection == Connection.UP else {},
             alerts=self._stream_alerts + report.alerts,
             baselines=report.baselines,
+            doubt=report.doubt,
             cover_map=report.cover_map,
             heat=report.heat,
             frame_rate=self._delivery.frame_rate,
@@ -164,7 +165,7 @@ class Worker(ABC):
         clock = time.monotonic() if is_of_the_stream else self._watcher.state.report.time
         ago = clock - (alert.began_at if alert.firing else alert.ended_at or clock)
         at, frame = round(time.time() - max(ago, 0), 3), status.frame
-        cause = status.failure.message if status.failure and not status.up else None
+        cause = status.failure.message if status.failure and not status.up else alert.cause
         incident = Incident(
             0,
             status.name,

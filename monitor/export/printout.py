@@ -35,7 +35,8 @@ def event_words(event: Event) -> str:
     start, end = timecode(event.start), "the end" if event.end is None else timecode(event.end)
     if event.start_time:
         start, end = (time.replace("T", " ") for time in (event.start_time, event.end_time or end))
-    return f"{event.alert} from {start} to {end}"
+    cause = f" ({event.cause})" if event.cause else ""
+    return f"{event.alert} from {start} to {end}{cause}"
 
 
 def times_words(result: Result) -> str:

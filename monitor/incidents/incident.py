@@ -17,11 +17,11 @@ class Incident(NamedTuple):
     measure: str | None = None
     """Only an alert of the user's own has one."""
     cause: str | None = None
-    """Why the connection failed, if it did."""
+    """Why the connection failed, or what hides the view."""
 
     def record(self) -> dict[str, Any]:
         """Return it as the API and webhooks give it."""
-        return {name: getattr(self, name) for name in self._fields[: self._fields.index("measure")]}
+        return {name: value for name, value in self._asdict().items() if name != "measure"}
 
 
 COLUMNS = ", ".join(f'incidents."{name}"' for name in Incident._fields)

@@ -13,8 +13,8 @@ from monitor.measures.blur import Reading, read
 from monitor.measures.brightness import brightness
 from monitor.measures.burnt import burnt
 from monitor.measures.grain import Grain, grain_of
-from monitor.measures.look import Look, look_of
 from monitor.measures.picture import Picture
+from monitor.measures.thumbnail import Thumbnail, thumbnail_of
 from monitor.measures.tile_statistics import MEAN
 from monitor.measures.tiles import tiles_of
 from monitor.measures.tint import Colour, colour_of
@@ -55,7 +55,7 @@ class Observation:
     """Each tile's mean."""
     grain: Grain
     colour: Colour | None = None
-    look: Look | None = None
+    thumbnail: Thumbnail | None = None
     """Only some frames have these two, as a view changes slowly."""
     quantiser: float | None = None
     heat: Heat | None = None
@@ -96,9 +96,11 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
         levels["quality"] = quality
     layout = tiles.statistics[:, -1, MEAN].copy()
     height, width = picture.luma.shape
-    colour, look = (picture.shared(colour_of), look_of(picture)) if closely else (None, None)
+    colour, small = (picture.shared(colour_of), thumbnail_of(picture)) if closely else (None, None)
     coding, heat = picture.given.get("quantiser"), heat_of(picture)
-    return Observation((width, height), keyframe, levels, layout, grain, colour, look, coding, heat)
+    return Observation(
+        (width, height), keyframe, levels, layout, grain, colour, small, coding, heat
+    )
 
 
 def _blur_of_sides(reading: Reading) -> dict[str, float]:

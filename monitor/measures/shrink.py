@@ -45,14 +45,11 @@ def shrink(plane: Plane, rows: int, columns: int, most_rows: int) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def cells_in_use(
-    grid: tuple[int, int], shape: tuple[int, int], ignored: tuple[Box, ...], margin: int = 0
-) -> Mask:
-    """Tell which cells are more than `margin` cells clear of every ignored box."""
+def cells_in_use(grid: tuple[int, int], shape: tuple[int, int], ignored: tuple[Box, ...]) -> Mask:
+    """Tell which cells of a grid are clear of every ignored box."""
     used = np.ones(grid, np.bool_)
     down, across = grid[0] / shape[0], grid[1] / shape[1]
     for box in ignored:
-        top, left = int(box.top * down) - margin, int(box.left * across) - margin
-        bottom, right = int(box.bottom * down) + 1 + margin, int(box.right * across) + 1 + margin
-        used[max(top, 0) : bottom, max(left, 0) : right] = False
+        rows = slice(int(box.top * down), int(box.bottom * down) + 1)
+        used[rows, int(box.left * across) : int(box.right * across) + 1] = False
     return used

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from monitor.alerts.table import words_for
 from monitor.incidents.incident import Incident
 from monitor.incidents.outbox import News
-from monitor.text import printable, sentence, span
+from monitor.text import printable, span
 
 _MOST_LINES, _MOST_NAMES = 5, 25
 _MENTION = re.compile(r"@(?=everyone|here|channel|all|room)|<(?=[!@])")
@@ -35,8 +35,8 @@ def compose(news: Sequence[News], now: float) -> Message:
     else:
         lines = [_story(story, now) for story in stories]
     if len(stories) == 1 and lasting:
-        words = words_for(lasting[0].alert, lasting[0].measure)
-        lines += [sentence(lasting[0].cause) if lasting[0].cause else words.meaning, words.advice]
+        words = words_for(lasting[0].alert, lasting[0].measure, lasting[0].cause)
+        lines += [words.meaning, words.advice]
     title = _title(lasting or [story[-1] for story in stories])
     return Message(
         title, _MENTION.sub("\\g<0>\N{ZERO WIDTH SPACE}", "\n".join(lines)), bool(lasting)

@@ -83,3 +83,10 @@ def pink(rgb: Image, strength: float = 1.0) -> Image:
     """Let in the infrared that a filter should stop. It washes colours out, and favours red."""
     washed = rgb + np.float32(0.5 * strength) * (rgb.mean(axis=2, keepdims=True) - rgb)
     return np.asarray(washed * (1 + strength * np.array([0.22, -0.17, 0.1])), np.float32)
+
+
+def streak(scene: Image, share: float) -> Image:
+    """Repeat one row over the lower share, as a decoder does that has lost the rest."""
+    streaked, row = scene.copy(), round(len(scene) * (1 - share))
+    streaked[row:] = scene[row]
+    return streaked

@@ -65,7 +65,7 @@ def incidents(daemon: Daemon) -> Blueprint:
         return render_template(
             "incident.html",
             incident=incident,
-            words=words_for(incident.alert, incident.measure),
+            words=words_for(incident.alert, incident.measure, incident.cause),
             kept=[
                 moment for moment in archive.MOMENTS if archive.picture(database, number, moment)
             ],

@@ -7,12 +7,12 @@ from itertools import cycle
 import numpy as np
 import pytest
 
+from monitor.alerts.learned import Learned
 from monitor.alerts.state import StreamState
 from monitor.alerts.table import BUILT_IN
 from monitor.measures.observation import observe
 from monitor.measures.picture import Picture
 from monitor.synthetic import faults
-from monitor.temporal.learned import Learned
 from tests.support import media
 
 

@@ -1,8 +1,8 @@
 import pytest
 
+from monitor.alerts.learned import Learned
 from monitor.alerts.rule import Rule
 from monitor.alerts.state import StreamState
-from monitor.temporal.learned import Learned
 
 
 def firing(values, **rule):

@@ -1,116 +1,15 @@
-"""A fixed camera in colour, at any spacing of its pictures."""
+"""A fixed camera's faults, and what only looks like one."""
 
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from itertools import cycle
 
-import numpy as np
 import pytest
 
-from monitor.alerts.state import StreamState
-from monitor.alerts.table import BUILT_IN
-from monitor.decode.luma import rgb_to_chroma, rgb_to_luma
-from monitor.measures.observation import observe
-from monitor.measures.picture import Picture
-from monitor.synthetic import faults, scenes
-from monitor.temporal.learned import Learned
-
-SIZE = (640, 360)
-HOUR = 3600
-
-
-@cache
-def scene(seed=0):
-    return scenes.dead_leaves(*SIZE, seed)
-
-
-def framed(rgb):
-    rgb = rgb.copy()
-    rgb[:45] = rgb[-45:] = 0
-    return rgb
-
-
-def half_covered(rgb):
-    return faults.cover(rgb, np.full_like(rgb, 90), 0.5, 1)
-
-
-def under_the_sky(rgb):
-    return faults.cover(rgb * 0.6, np.full_like(rgb, 220), 0.45, 0)
-
-
-def by_lamplight(rgb):
-    """Lamps cast shadows of their own, which are stronger than the scene."""
-    return 0.14 * rgb + 0.56 * scene(3)
-
-
-def with_a_mast(rgb, cloudiness):
-    """A wide sky, with a little sharp scenery in it."""
-    clouds = faults.gaussian_blur(scenes.clouds(*SIZE, 30, np.random.default_rng(0)), 3)
-    sky = faults.cover(rgb, np.dstack([170 + cloudiness * clouds] * 3), 0.6, 0)
-    return faults.cover(sky, rgb, 0.02, 1)
-
-
-LOOKS = {
-    "grey": lambda rgb: np.dstack([scenes.grey(rgb)] * 3) * np.float32([0.97, 1, 1.03]),
-    "twilight": lambda rgb: np.dstack([scenes.grey(rgb)] * 3) * np.float32([0.38, 0.33, 0.54]),
-    "clear sky": lambda rgb: with_a_mast(rgb, 0),
-    "overcast": lambda rgb: with_a_mast(rgb, 20),
-    "outdoors": under_the_sky,
-    "outdoors, elsewhere": lambda rgb: under_the_sky(scene(1)),
-    "by lamplight": by_lamplight,
-    "mostly behind black cloth": lambda rgb: faults.cover(rgb, np.full_like(rgb, 8), 0.84, 1),
-    "half behind black cloth": lambda rgb: faults.cover(rgb, np.full_like(rgb, 15), 0.5, 1),
-    "lit in part": lambda rgb: faults.cover(rgb * 0.5, np.full_like(rgb, 10), 0.5, 2),
-    "healthy": lambda rgb: rgb,
-    "turned": lambda rgb: faults.turn(rgb, 0.12),
-    "tilted": lambda rgb: faults.turn(rgb, 0, -0.12),
-    "zoomed": lambda rgb: faults.turn(rgb, 0, zoom=1.15),
-    "elsewhere": lambda rgb: scene(1),
-    "half covered": half_covered,
-    "pink": faults.pink,
-    "no blue": lambda rgb: rgb * np.float32([1, 1, 0]),
-    "burnt": lambda rgb: rgb * 4,
-    "soft": lambda rgb: faults.defocus(rgb, 4),
-    "half soft": lambda rgb: faults.cover(rgb, faults.defocus(rgb, 3), 0.5, 1),
-    "black": lambda rgb: rgb * 0,
-    "soft in bars": lambda rgb: framed(faults.defocus(rgb, 4)),
-    "turned and pink": lambda rgb: faults.pink(faults.turn(rgb, 0.12)),
-    "a page": lambda rgb: np.where(scenes.grey(scene(2))[..., None] > 70, 255, rgb * 0),
-    "bars": framed,
-    "swaying": lambda rgb: faults.turn(rgb, 0.02),
-    "warm": lambda rgb: rgb * np.float32([1, 0.75, 0.45]),
-    "infrared": lambda rgb: np.dstack([scenes.grey(rgb) * 0.6] * 3),
-    "murky infrared": lambda rgb: np.dstack([faults.veil(scenes.grey(rgb), 0.1, 75)] * 3),
-}
-
-
-@cache
-def shots(look):
-    rng, observations = np.random.default_rng(0), []
-    for second in range(3):
-        rgb = faults.stamp_clock(faults.expose(LOOKS[look](scene()), 2, rng), second)
-        picture = Picture(rgb_to_luma(rgb), chroma=lambda rgb=rgb: rgb_to_chroma(rgb))
-        observations.append(observe(picture, keyframe=True))
-    return observations
-
-
-class Camera:
-    def __init__(self, step=1, view="fixed", learned=None):
-        self.state = StreamState([], (), tuple(BUILT_IN.values()), learned or Learned(), view)
-        self.step, self.time, self.firings = step, 0, []
-        self._takes = cycle(range(3))
-
-    def shows(self, look, pictures):
-        """Return the alerts that fire at any of these pictures."""
-        fired = set()
-        for _ in range(pictures):
-            self.time += self.step
-            before = self.state.report.firing
-            firing = self.state.add(self.time, {}, shots(look)[next(self._takes)]).firing
-            self.firings += [name for name in firing if name not in before]
-            fired.update(firing)
-        return fired
-
+from monitor.alerts.table import words_for
+from monitor.synthetic import faults
+from monitor.view import networks
+from tests.support.camera import HOUR, LOOKS, Camera, scene, shots
 
 FAULTS = {
     "turned": "moved",
@@ -119,6 +18,9 @@ FAULTS = {
     "elsewhere": "moved",
     "half covered": "obscured",
     "mostly behind black cloth": "obscured",
+    "behind a poster": "obscured",
+    "half misted": "obscured",
+    "streaked": "obscured",
     "pink": "tinted",
     "no blue": "tinted",
     "burnt": "overexposed",
@@ -191,38 +93,6 @@ def test_auto_takes_a_view_for_fixed_only_on_long_evidence():
     ]
 
 
-@pytest.mark.parametrize("night", ["black", "murky infrared"])
-def test_what_each_night_shows_is_told_once_but_the_same_at_noon_is_a_fault(night):
-    camera = Camera(1200)
-    for _ in range(4):
-        camera.shows("healthy", 15 * 3)
-        camera.shows(night, 9 * 3)
-    assert len(camera.firings) <= 1
-    camera.shows("healthy", 6 * 3)
-    assert camera.shows("black", 5) == {"black"}
-
-
-def after_days(days, night):
-    """Return a camera at the start of a night."""
-    camera = Camera(1200)
-    for _ in range(days):
-        camera.shows("healthy", 15 * 3)
-        camera.shows(night, 9 * 3)
-    camera.shows("healthy", 15 * 3)
-    return camera
-
-
-@pytest.mark.parametrize("night", ["infrared", "lit in part"])
-def test_a_camera_that_sees_at_night_is_told_when_it_goes_black_then(night):
-    camera = after_days(3, night)
-    assert not camera.shows(night, 9)
-    assert camera.shows("black", 5) == {"black"}
-
-
-def test_a_dark_cover_is_no_night_while_the_rest_has_daylight():
-    assert after_days(3, "black").shows("half behind black cloth", 5) == {"obscured"}
-
-
 @pytest.mark.parametrize("side", range(4))
 def test_a_dark_cover_that_leaves_a_sixth_of_the_view_is_no_night(side, monkeypatch):
     look = f"a strip on side {side}"
@@ -258,7 +128,7 @@ def test_gross_blur_is_not_believed_of_scenery_that_is_plainly_there():
     camera.shows("healthy", 45)
     for second, seen in zip(range(46, 76), cycle(shots("healthy"))):
         misread = replace(seen, levels=seen.levels | {"blur": 13.0})
-        assert not camera.state.add(second, {}, misread).firing
+        assert not camera.state.add(second, {}, misread, second).firing
 
 
 def test_one_sided_blur_shows_the_limit_that_it_passed():
@@ -273,3 +143,67 @@ def test_a_channels_cut_to_a_white_page_is_not_overexposed():
     camera = Camera(view="auto")
     camera.shows("healthy", 30)
     assert not camera.shows("a page", 30)
+
+
+@pytest.mark.parametrize(
+    ("look", "cause"),
+    [
+        ("half covered", "a cover"),
+        ("wholly covered", "a cover"),
+        ("behind a poster", "a cover"),
+        ("half misted", "mist or drops"),
+        ("behind bubble wrap", "mist or drops"),
+        ("dazzled", "glare"),
+        ("streaked", "garbled picture"),
+    ],
+)
+def test_obscured_says_by_what_and_the_advice_follows(look, cause):
+    camera = Camera()
+    camera.shows("healthy", 30)
+    assert camera.shows(look, 20) == {"obscured"}
+    (alert,) = (alert for alert in camera.state.report.alerts if alert.firing)
+    assert alert.cause == cause
+    assert words_for("obscured", None, cause).advice != words_for("obscured", None).advice
+
+
+def test_a_camera_that_faces_the_ceiling_has_lost_its_view_and_not_its_focus():
+    camera = Camera()
+    camera.shows("infrared", 30)
+    assert camera.shows("ceiling", 60) in ({"moved"}, {"obscured"})
+
+
+def test_covered_and_shift_are_shares_of_the_view():
+    camera = Camera()
+    camera.shows("healthy", 30)
+    assert camera.state.figures == pytest.approx({"covered": 0, "shift": 0}, abs=0.02)
+    camera.shows("half covered", 2)
+    assert camera.state.figures == pytest.approx({"covered": 0.5, "shift": 0}, abs=0.08)
+    camera.shows("turned", 2)
+    assert camera.state.figures == pytest.approx({"covered": 0, "shift": 0.12}, abs=0.02)
+
+
+def test_a_camera_that_creeps_aside_has_moved(monkeypatch):
+    camera, fired = Camera(120), set()
+    for percent in range(13):
+        monkeypatch.setitem(LOOKS, f"aside {percent}", partial(faults.turn, across=percent / 100))
+        fired |= camera.shows(f"aside {percent}", 6)
+    assert fired == {"moved"}
+
+
+def test_mist_that_creeps_in_is_not_learned(monkeypatch):
+    camera, fired = Camera(600), set()
+    for step in range(15):
+        mist = faults.veil(faults.gaussian_blur(scene(), step / 3), 1 - step / 20, 150)
+        monkeypatch.setitem(
+            LOOKS, f"mist {step}", partial(faults.cover, cloth=mist, share=0.55, side=1)
+        )
+        fired |= camera.shows(f"mist {step}", 5)
+    assert "obscured" in fired
+
+
+def test_a_calm_picture_is_seldom_compared(monkeypatch):
+    camera, encoded, encode = Camera(), [], networks.encode
+    camera.shows("healthy", 30)
+    monkeypatch.setattr(networks, "encode", lambda picture: encoded.append(1) or encode(picture))
+    camera.shows("healthy", 120)
+    assert 2 <= len(encoded) <= 5

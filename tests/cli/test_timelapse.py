@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.cameras import labelled_days
+from cameras.catalogue import labelled_faults
 from monitor.sources.timelapse import list_timelapse, time_in_name
 from monitor.synthetic import faults
 from tests.support import media, needs
@@ -109,9 +109,13 @@ def test_what_is_no_timelapse_is_named(tmp_path, sharp_clip):
         assert cause in run.stderr
 
 
-@pytest.mark.parametrize("index", [0, 1])
-def test_real_days(index):
-    needs.data("days")
-    camera = labelled_days()[index]
-    events = camera.events()
-    assert (camera.missed(events), camera.false_alerts(events)) == ([], [])
+@pytest.mark.parametrize("camera", ["roof", "windowsill"])
+def test_real_days(camera):
+    labels = labelled_faults(needs.data("days"), camera)
+    (result,) = vqmon_json("score", needs.data("days", camera), "--alerts", "--timelapse")
+    starts = [(e["alert"], datetime.fromisoformat(e["start_time"])) for e in result["events"]]
+    explains = [[alert in f.alerts and f.holds_at(time) for alert, time in starts] for f in labels]
+    assert [f for f, row in zip(labels, explains, strict=True) if f.required and not any(row)] == []
+    assert [
+        s for s, column in zip(starts, zip(*explains, strict=True), strict=True) if not any(column)
+    ] == []

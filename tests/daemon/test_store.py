@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from monitor.alerts.learned import Learned
 from monitor.config.load import load_plan
 from monitor.config.settings import StreamSettings
 from monitor.daemon.state_file import Stored
@@ -13,8 +14,7 @@ from monitor.daemon.store import BaselineStore
 from monitor.measures.area import Area
 from monitor.sources.source import Source
 from monitor.temporal.baseline import Baselines, Level
-from monitor.temporal.learned import Learned
-from tests.alerts.test_view import Camera, after_days
+from tests.support.camera import Camera, after_days
 from tests.support.waiting import wait_for
 
 LOBBY = StreamSettings("lobby", Source("rtsp://me:secret@cam/a?token=1"), load_plan(None))
@@ -24,19 +24,55 @@ BASELINES = Baselines(
 LEARNED, NOTHING = Stored(Learned(BASELINES)), Stored(Learned())
 
 
-def test_format_1_opens_and_keeps_its_baselines_as_format_2(tmp_path):
+def test_format_1_opens_and_keeps_its_baselines_as_format_3(tmp_path):
     stored = BaselineStore(Path(__file__).with_name("format-1")).load(LOBBY)
     assert stored == LEARNED
     BaselineStore(tmp_path).save(LOBBY, stored)
-    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 2
+    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 3
     assert BaselineStore(tmp_path).load(LOBBY) == LEARNED
 
 
-def test_format_2_opens_and_its_view_counts_at_once():
-    learned, healthy = BaselineStore(Path(__file__).with_name("format-2")).load(LOBBY)
+def stored_in(folder):
+    return BaselineStore(Path(__file__).with_name(folder)).load(LOBBY)
+
+
+def test_format_2_opens_with_its_baselines_and_its_picture():
+    learned, healthy = stored_in("format-2")
     assert healthy.jpeg.startswith(b"\xff\xd8")
-    assert not Camera(learned=learned).shows("healthy", 12)
-    assert Camera(learned=learned).shows("turned", 12) == {"moved"}
+    assert learned.baselines.by_light["day"]["detail"] == Level(1, 1)
+    assert not Camera(learned=learned).shows("healthy", 30)
+
+
+@pytest.mark.parametrize("folder", ["format-2-healthy", "format-3-healthy"])
+@pytest.mark.parametrize(
+    ("look", "fired"),
+    [
+        ("healthy", set()),
+        ("turned", {"moved"}),
+        ("elsewhere", {"moved"}),
+        ("half covered", {"obscured"}),
+    ],
+)
+def test_a_stored_view_counts_at_once(folder, look, fired):
+    learned, healthy = stored_in(folder)
+    assert Camera(learned=learned, time=healthy.timestamp).shows(look, 12) == fired
+
+
+@pytest.mark.parametrize("folder", ["format-2-moved", "format-3-moved"])
+def test_a_stored_move_lasts_until_the_camera_is_put_back(folder):
+    learned, _ = stored_in(folder)
+    camera = Camera(learned=learned, time=learned.view.moved_at)
+    camera.shows("turned", 40)
+    assert camera.state.report.firing == ["moved"]
+    camera.shows("healthy", 12)
+    assert not camera.state.report.firing
+
+
+def test_format_2_keeps_its_nights():
+    learned, healthy = stored_in("format-2-healthy")
+    camera = Camera(1200, learned=learned, time=healthy.timestamp)
+    assert not camera.shows("infrared", 9)
+    assert camera.shows("black", 5) == {"black"}, "it is known to see at night"
 
 
 def test_a_moved_camera_is_still_moved_after_a_restart(tmp_path):
@@ -45,7 +81,7 @@ def test_a_moved_camera_is_still_moved_after_a_restart(tmp_path):
     camera.shows("turned", 60)
     store.save(LOBBY, Stored(camera.state.learned))
     assert next(tmp_path.iterdir()).stat().st_mode & 0o077 == 0
-    restarted = Camera(learned=store.load(LOBBY).learned)
+    restarted = Camera(learned=store.load(LOBBY).learned, time=camera.time)
     assert restarted.shows("turned", 12) == {"moved"}
     restarted.shows("healthy", 12)
     assert not restarted.state.report.firing
@@ -55,9 +91,8 @@ def test_nights_are_still_known_after_a_restart(tmp_path):
     store = BaselineStore(tmp_path)
     learned = after_days(2, "infrared").state.learned
     store.save(LOBBY, Stored(learned))
-    hours = store.load(LOBBY).learned.dark_hours
-    assert hours == learned.dark_hours
-    assert max(hours.days) > 0 > max(hours.blind_days)
+    assert store.load(LOBBY).learned.hours == learned.hours
+    assert learned.hours.days_with("night", 0) == 0 < learned.hours.days_with("night", 2)
 
 
 def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):
@@ -88,7 +123,7 @@ def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
         lambda text: text[:40],
         lambda text: "[]",
         lambda text: text.replace("0.9", "NaN"),
-        lambda text: text.replace('"version": 2', '"version": 99'),
+        lambda text: text.replace('"version": 3', '"version": 99'),
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):

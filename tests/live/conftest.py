@@ -2,10 +2,10 @@ import json
 
 import pytest
 
+from monitor.alerts.learned import Learned
 from monitor.config.load import load_settings
 from monitor.daemon.follower import Follower
 from monitor.daemon.state_file import Stored
-from monitor.temporal.learned import Learned
 from tests.support.waiting import wait_for
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from monitor.temporal.baseline import Baselines
-from monitor.temporal.fixity import Fixity
-from monitor.temporal.nights import DarkHours
-from monitor.temporal.view import Memory
+from monitor.temporal.hours import Hours
+from monitor.view.fixity import Fixity
+from monitor.view.view import Memory
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,6 @@ class Learned:
     """Those of the view before the camera was moved."""
     view: Memory = field(default_factory=Memory)
     fixity: Fixity = field(default_factory=Fixity)
-    dark_hours: DarkHours = field(default_factory=DarkHours)
+    hours: Hours = field(default_factory=Hours)
     balance: tuple[float, float] | None = None
     """The usual colour, as `Colour.balance` has it."""

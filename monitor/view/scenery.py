@@ -5,31 +5,29 @@ from numpy.typing import NDArray
 
 from monitor.measures.arrays import Floats
 from monitor.measures.observation import Heat
-from monitor.temporal.gallery import Gallery
 
 _TURNS_TO_THE_TOP = {"top": 0, "right": 1, "bottom": 2, "left": 3}
 _SIDE_SHARE = 0.4
 _LEAST_SCENERY = 0.3
 
 
-def on_side(cells: Floats, side: str) -> Floats:
+def _on_side(cells: Floats, side: str) -> Floats:
     turned = np.rot90(cells, _TURNS_TO_THE_TOP[side])
     return turned[: max(round(_SIDE_SHARE * len(turned)), 1)]
 
 
-def has_scenery(gallery: Gallery, side: str) -> bool:
-    energy = gallery.usual.energy
-    return bool(on_side(energy, side).mean() > _LEAST_SCENERY * energy.mean())
+def blur_of_scenery(scenery: Floats, heat: Heat, side: str) -> float:
+    """Average the blur of one side's tiles, by their contrast and by how much lasts in them.
 
-
-def blur_of_scenery(gallery: Gallery, heat: Heat, side: str) -> float:
-    """Average the blur of one side's tiles, by their contrast and by how much lasts in them."""
-    energy = gallery.usual.energy
-    rows = _tiles_under(energy.shape[0], heat.sigmas.shape[0], heat.bars[1])
-    columns = _tiles_under(energy.shape[1], heat.sigmas.shape[1], heat.bars[0])
+    A side with next to no scenery has no blur.
+    """
+    if _on_side(scenery, side).mean() < _LEAST_SCENERY * scenery.mean():
+        return 0.0
+    rows = _tiles_under(scenery.shape[0], heat.sigmas.shape[0], heat.bars[1])
+    columns = _tiles_under(scenery.shape[1], heat.sigmas.shape[1], heat.bars[0])
     sigmas, contrasts = (tiles[np.ix_(rows, columns)] for tiles in (heat.sigmas, heat.contrasts))
-    weights = np.nan_to_num(on_side(contrasts * energy, side))
-    sharpness = np.nan_to_num(on_side(sigmas, side) ** -2)
+    weights = np.nan_to_num(_on_side(contrasts * scenery, side))
+    sharpness = np.nan_to_num(_on_side(sigmas, side) ** -2)
     return float(np.sqrt((weights.sum() + 1e-9) / ((weights * sharpness).sum() + 1e-12)))
 
 

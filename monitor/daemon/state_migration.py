@@ -1,0 +1,40 @@
+"""What an earlier release learned of a view, in today's terms."""
+
+from collections.abc import Sequence
+
+from monitor.daemon.status import Keepsake
+from monitor.decode.frame import Frame
+from monitor.decode.still import decode_still
+from monitor.measures.area import Area
+from monitor.measures.picture import Picture
+from monitor.measures.thumbnail import thumbnail_of
+from monitor.temporal.habit import BLIND, DAY, NIGHT
+from monitor.temporal.hours import DAYS, HOUR, Hours
+from monitor.view.gallery import Gallery
+from monitor.view.look import Look
+
+Counts = Sequence[int | None]
+"""Format 2 has, for each hour of the day in UTC, the days that it was dark less the others."""
+
+
+def view_from_picture(healthy: Keepsake, area: Area) -> Gallery:
+    """Return a view that counts at once, from the picture that was stored as the healthy one."""
+    if (still := decode_still(healthy.jpeg)) is None:
+        return Gallery()
+    frame = Frame(still.picture, 0, 0.0, still.codec)
+    thumbnail = thumbnail_of(Picture(frame.luma(), full_range=frame.full_range, area=area))
+    return (
+        Gallery((Look.of(thumbnail, healthy.timestamp),), is_ready=True) if thumbnail else Gallery()
+    )
+
+
+def hours_from_counts(dark: Counts, blind: Counts | None, clock: float) -> Hours:
+    """Mark the nights, and this hour. The view has one look, so other hours' lights are new."""
+    now = int(clock // HOUR)
+
+    def bits(counts: Counts) -> int:
+        ages = range(24 * DAYS)
+        return sum(1 << age for age in ages if age // 24 < (counts[(now - age) % 24] or 0))
+
+    marks = {NIGHT: bits(dark), BLIND: bits(blind or dark), DAY: 1}
+    return Hours(now, {mark: hours for mark, hours in marks.items() if hours})

@@ -1,0 +1,130 @@
+"""One picture against the remembered looks of a view."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from monitor.measures.arrays import Floats
+from monitor.measures.shrink import Mask
+from monitor.measures.thumbnail import COLUMNS, ROWS
+from monitor.view import networks
+from monitor.view.layout import MOST_COMPARED, PLACE, VERDICTS
+from monitor.view.look import Look, likeness
+from monitor.view.motion import FEWEST_LANDMARKS, Landmarks, likely_motions, undo
+from monitor.view.verdicts import CAUSES
+
+CRISP = 0.8
+"""A picture with less `crispness` is faint."""
+
+# Less than this share of the view is sway, which the networks are trained to overlook.
+_SWAY = 0.025
+# By the standard deviation of its grey levels, a cell is blank, or has structure in full.
+_BLANK_LEVELS, _STRUCTURE_LEVELS = 2, 6
+
+
+class Comparison:
+    """With the picture where it lies. `line_up` gives one that allows for a camera's motion."""
+
+    def __init__(self, look: Look, remembered: Sequence[Look], shift: float = 0.0) -> None:
+        self.look, self.shift = look, shift
+        ranked = sorted(
+            ((likeness(look, other), other) for other in remembered), key=lambda p: -p[0]
+        )
+        self.likeness, self.nearest = ranked[0]
+        self._looks = [other for _, other in ranked[:MOST_COMPARED]]
+        self._features = np.stack([other.features for other in self._looks])
+        self._usual = self._features.mean(axis=0)
+        self.used = look.used & self.nearest.used
+
+    @cached_property
+    def landmarks(self) -> Landmarks:
+        """The older looks have a say too, so that a camera cannot creep away from them."""
+        remembered = (self._features[0] + self._usual)[:, :PLACE]
+        # A blank cell can only match by its distance from the picture's edge.
+        shown = (look.used & (look.contrast >= _BLANK_LEVELS) for look in (self.look, self.nearest))
+        return Landmarks.of(self.look.places @ remembered.T, *shown)
+
+    def recognises(self, part: Mask | None = None) -> bool:
+        """Tell whether enough cells, of the whole or of a part, are found in their own places."""
+        part = self.used if part is None else part
+        return bool(self.landmarks.in_place[part].sum() >= FEWEST_LANDMARKS * part.mean() > 0)
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        return dict(zip(VERDICTS, self._judged[0].tolist(), strict=True))
+
+    @property
+    def hiding(self) -> float:
+        """The probability that anything hides the view."""
+        return sum(odds for verdict, odds in self.probabilities.items() if verdict in CAUSES)
+
+    @cached_property
+    def hidden(self) -> Floats:
+        """How surely each cell is hidden."""
+        return np.asarray(self._judged[1].repeat(2, 0).repeat(2, 1) * self.used, np.float32)
+
+    @cached_property
+    def scenery(self) -> Floats:
+        """How far each cell has structure that lasts. Sky and water have next to none."""
+        lasting = np.square(self._usual[:, :PLACE]).sum(axis=1).reshape(ROWS, COLUMNS)
+        contrast = np.mean([other.contrast for other in self._looks], axis=0)
+        return np.asarray(lasting**2 * np.minimum(contrast / _STRUCTURE_LEVELS, 1) * self.used)
+
+    @property
+    def crispness(self) -> float:
+        """The scenery's contrast for its light, as a share of the best that is remembered."""
+        now, *before = (
+            float(np.vdot(self.scenery, look.contrast) / np.vdot(self.scenery + 1e-6, look.light))
+            for look in (self.look, *self._looks)
+        )
+        return now / (max(before) + 1e-6)
+
+    @property
+    def has_structure(self) -> bool:
+        """Whether most of the scenery's cells still show something, be it what it may."""
+        shows = 2 * self.look.contrast > np.minimum(self.nearest.contrast, _STRUCTURE_LEVELS)
+        return bool(np.vdot(self.scenery, shows) > CRISP * self.scenery.sum())
+
+    @property
+    def usually_burnt(self) -> Floats:
+        return np.asarray(np.min([other.burnt for other in self._looks], axis=0))
+
+    @property
+    def evidence(self) -> Floats:
+        """What the head is given of each cell."""
+        now, nearest, usual = self.look.features, self._features[0], self._usual
+        places, used = now[:, :PLACE], self.used.ravel()
+        alike = np.einsum("lcp,cp->lc", self._features[..., :PLACE], places)
+        anywhere = places @ nearest[:, :PLACE].T
+        figures = (
+            alike[0],
+            alike.max(axis=0),
+            alike.mean(axis=0),
+            anywhere.max(axis=1),
+            places @ nearest[:, :PLACE].mean(axis=0),
+            np.square(usual[:, :PLACE]).sum(axis=1),
+            np.full(len(used), 1 / len(self._looks)),
+            used,
+        )
+        appearances = (each[:, PLACE:] for each in (now, nearest, usual))
+        cells = np.column_stack([*figures, *appearances]) * used[:, None]
+        return cells.astype(np.float32).reshape(ROWS, COLUMNS, -1)
+
+    @cached_property
+    def _judged(self) -> tuple[Floats, Floats]:
+        return networks.judge(self.evidence)
+
+
+def line_up(look: Look, remembered: Sequence[Look], aspect: float) -> Comparison:
+    """Compare the picture where it lies, or where it fits better."""
+    in_place = Comparison(look, remembered)
+    best = in_place
+    for motion in likely_motions(in_place.landmarks, aspect):
+        if motion.size < _SWAY:
+            in_place.shift = motion.size
+        else:
+            moved = Comparison(undo(look, motion), remembered, motion.size)
+            best = moved if moved.likeness > best.likeness else best
+    # What is left beside a cover can seem to have moved, so the head has a say.
+    return best if best.recognises() and best.hiding < 0.5 else in_place

@@ -1,0 +1,91 @@
+"""What the view says of one picture. The alerts read this, and nothing of how it came about."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.measures.arrays import Floats
+from monitor.view.comparison import Comparison
+from monitor.view.layout import DARK_LEVELS
+from monitor.view.verdicts import CAUSES, LARGE_PART, Verdict
+
+# A fault begins when the head gives a clear view less than the first, and ends at the second.
+_FAULTY_UNDER, _CLEAR_OVER = 0.2, 0.6
+# Under this many grey levels, a cover cannot be told from a lamp that is off.
+_UNLIT_LEVELS = 45
+
+
+class Reading(NamedTuple):
+    verdict: Verdict
+    cause: str
+    """What hides the view, or would be likeliest to."""
+    shift: float | None
+    """How far the camera has turned, tilted or zoomed, as a share of its view. Elsewhere is 1."""
+    covered: float
+    burnt: float
+    """The share of the scenery that is burnt white, and normally is not."""
+    is_recognised: bool
+    """Whether the place is still known by its landmarks."""
+    is_beyond_light: bool
+    """Whether it has a fault that no change of light could be taken for."""
+    brightness_around: float | None
+    """If a part is hidden: the brightness, from 0 to 1, that the rest says the whole would have."""
+    cover_map: Floats
+    scenery: Floats
+    """How far each cell has structure that lasts."""
+
+    @property
+    def is_as_remembered(self) -> bool:
+        return self.verdict == "clear" and self.is_recognised
+
+
+def reading_of(comparison: Comparison, greatest_shift: float, before: Verdict | None) -> Reading:
+    look, hidden, scenery = comparison.look, comparison.hidden, comparison.scenery
+    covered = float(hidden.sum()) / max(int(comparison.used.sum()), 1)
+    verdict = (
+        "moved" if comparison.shift >= greatest_shift else _verdict(comparison, covered, before)
+    )
+    cause, is_recognised = (
+        max(CAUSES, key=comparison.probabilities.__getitem__),
+        comparison.recognises(),
+    )
+    shift = comparison.shift if is_recognised else 1.0 if verdict == "moved" else None
+    is_in_part = verdict == "hidden" and is_recognised and cause in ("cover", "garbled")
+    is_lit = np.vdot(hidden, look.light - DARK_LEVELS) > _UNLIT_LEVELS * hidden.sum()
+    newly_burnt = np.maximum(look.burnt - comparison.usually_burnt, 0)
+    return Reading(
+        verdict,
+        CAUSES[cause],
+        shift,
+        0.0 if shift == 1 else covered,
+        float(np.vdot(newly_burnt, scenery) / (scenery.sum() + 1)),
+        is_recognised,
+        bool(is_in_part and is_lit) or (verdict == "hidden" and cause == "garbled"),
+        _brightness_around(comparison) if is_in_part else None,
+        hidden,
+        scenery,
+    )
+
+
+def _verdict(comparison: Comparison, covered: float, before: Verdict | None) -> Verdict:
+    odds = comparison.probabilities
+    if odds["clear"] > _CLEAR_OVER:
+        return "clear"
+    if odds["soft"] > comparison.hiding + odds["elsewhere"]:
+        return "soft"
+    is_faulty = odds["clear"] < _FAULTY_UNDER or before in ("hidden", "moved")
+    # A cover that leaves nothing of the view, and has structure all over, is another view.
+    elsewhere = odds["elsewhere"] + odds["cover"] * comparison.has_structure
+    if (
+        is_faulty
+        and 2 * elsewhere > odds["elsewhere"] + comparison.hiding
+        and not comparison.recognises()
+    ):
+        return "moved"
+    return "hidden" if is_faulty and (covered > LARGE_PART or before == "hidden") else "unsure"
+
+
+def _brightness_around(comparison: Comparison) -> float:
+    look, nearest = comparison.look, comparison.nearest
+    ratio = np.median((look.light / nearest.light)[comparison.landmarks.in_place])
+    return float(nearest.light[comparison.used].mean() * ratio - DARK_LEVELS) / 255
