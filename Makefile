@@ -12,7 +12,7 @@ demo: .venv/.installed
 # Compiling the kernels first spares each of pytest's processes doing it at once.
 test: .venv/.developing
 	$(BIN)/python -m tests.support.warm_up
-	$(BIN)/pytest --quiet --numprocesses 6 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 6 --dist worksteal
 
 lint: .venv/.developing
 	$(BIN)/ruff check .
@@ -26,12 +26,13 @@ generated: .venv/.installed
 bench: .venv/.developing
 	$(BIN)/python -m benchmarks.speed
 
+bench-quality: export OPENBLAS_NUM_THREADS=1
 bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.opinion
 	$(BIN)/python -m benchmarks.blur
 	$(BIN)/python -m benchmarks.detection 1
 	$(BIN)/python -m benchmarks.view_stories
-	$(BIN)/python -m benchmarks.days
+	$(BIN)/python -m benchmarks.cameras
 	$(BIN)/python -m benchmarks.channel_stories
 
 soak: .venv/.developing

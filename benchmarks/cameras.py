@@ -1,103 +1,144 @@
-"""Fixed cameras through real days, and what is known to have happened to them."""
+"""The alerts on every real camera, with default settings: python -m benchmarks.cameras [NAME...]
 
-import csv
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
-from pathlib import Path
+docs/detection.md has the method, and docs/contributing.md says where the cameras come from.
+"""
 
-from benchmarks.common import data
-from monitor.batch.job import Job, Request
-from monitor.batch.results import Event
-from monitor.config.load import load_plan
-from monitor.config.settings import Plan
-from monitor.decode.frame import Frame
-from monitor.decode.timelapse import TimelapseReader
-from monitor.measures.area import Area
-from monitor.sources.timelapse import list_timelapse
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from copy import deepcopy
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
 
-# The labels' times are rough.
-_LEEWAY = timedelta(minutes=45)
-_FIRST_NIGHT = timedelta(hours=24)
+import cv2
 
+from benchmarks.added_faults import ADDED_FAULTS, spoiled_moments, stretches
+from benchmarks.common import Verdicts, print_markdown
+from benchmarks.held_out import judge_without
+from benchmarks.replays import AS_SAVED, FORMS, Moment, Replay, moments, replays_of
+from cameras.catalogue import cameras
+from monitor.alerts.learned import Learned
+from monitor.alerts.state import Report, StreamState
+from monitor.alerts.table import DEFAULT_RULES
 
-@dataclass(frozen=True)
-class Fault:
-    start: datetime
-    end: datetime
-    alerts: Sequence[str]
-    required: bool = True
-
-    @classmethod
-    def of(cls, start: str, end: str, alerts: str, required: bool = True) -> "Fault":
-        times = datetime.fromisoformat(start), datetime.fromisoformat(end)
-        return cls(*times, alerts.split(), required)
-
-    def holds_at(self, time: datetime) -> bool:
-        return self.start - _LEEWAY <= time <= self.end + _LEEWAY
-
-    def explains(self, event: Event) -> bool:
-        return event.alert in self.alerts and self.holds_at(started(event))
+_MONTH_SECONDS = 30 * 86400
+# A longer gap between two pictures is not counted as time that was watched.
+_LONGEST_GAP_SECONDS = 12 * 3600
 
 
-def started(event: Event) -> datetime:
-    return datetime.fromisoformat(event.start_time or "").replace(tzinfo=None)
+@dataclass
+class Outcome:
+    camera: str
+    form: str
+    months: float
+    false_alerts: int = 0
+    real: Counter = field(default_factory=Counter)
+    """Required real faults, by whether they were detected."""
+    added: Counter = field(default_factory=Counter)
+    """Added faults, by their name, the light, and what came of them."""
 
 
-@dataclass(frozen=True)
-class Camera:
-    name: str
-    folder: Path
-    faults: Sequence[Fault] = ()
-    area: Area = field(default_factory=Area)
-
-    @property
-    def plan(self) -> Plan:
-        return replace(load_plan(None), area=self.area, view="fixed")
-
-    @property
-    def times(self) -> list[datetime]:
-        return [shot.taken.replace(tzinfo=None) for shot in list_timelapse(self.folder).shots]
-
-    @property
-    def days(self) -> int:
-        return len({time.date() for time in self.times})
-
-    def frames(self) -> Iterator[Frame]:
-        return TimelapseReader(str(self.folder)).frames()
-
-    def events(self) -> Sequence[Event]:
-        request = Request((), area=self.area, replay=self.plan, timelapse=True)
-        return Job(str(self.folder), request).run().events or ()
-
-    def missed(self, events: Sequence[Event]) -> list[Fault]:
-        return [f for f in self.faults if f.required and not any(map(f.explains, events))]
-
-    def false_alerts(self, events: Sequence[Event]) -> list[Event]:
-        """Return those that no fault explains. The first night may be told once."""
-        unexplained = [e for e in events if not any(fault.explains(e) for fault in self.faults)]
-        first = unexplained[0] if unexplained else None
-        if first and first.alert in ("black", "obscured") and self._is_first_night(started(first)):
-            return unexplained[1:]
-        return unexplained
-
-    def _is_first_night(self, time: datetime) -> bool:
-        return time - self.times[0] < _FIRST_NIGHT and not 8 <= time.hour < 17
+def _show(state: StreamState, moment: Moment) -> Report:
+    return state.add(moment.seconds, {}, moment.seen, moment.seconds)
 
 
-def labelled_days() -> list[Camera]:
-    with data("days", "events.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    return [
-        Camera(
-            folder.name,
-            folder,
-            [
-                Fault.of(row["start"], row["end"], row["alerts"], row["required"] == "yes")
-                for row in rows
-                if row["camera"] == folder.name
-            ],
-        )
-        for folder in sorted(data("days").iterdir())
-        if folder.is_dir()
-    ]
+def _add_faults(replay: Replay, index: int, light: str, state: StreamState) -> Iterable[tuple]:
+    """An alert that already fires makes no test, and is counted where it began."""
+    for name, fault in ADDED_FAULTS.items() if not state.report.firing else ():
+        if (name, replay.camera.name, light) == ("pink", "pinkpots", "night"):
+            continue  # It is pink already.
+        twin = deepcopy(state)
+        reports = [_show(twin, moment) for moment in spoiled_moments(replay, index, name)]
+        fired = {alert.name: alert for r in reports[::-1] for alert in r.alerts if alert.firing}
+        is_right = list(fired) == [fault.alert]
+        yield name, light, is_right
+        if is_right and fault.cause:
+            yield name, "cause", getattr(fired[fault.alert], "cause", None) == fault.cause
+        elif not is_right:
+            _say(replay, replay.shots[index].taken, f"added: {name}, by {light}: {list(fired)}")
+
+
+def _say(replay: Replay, time: datetime, what: str) -> None:
+    print(
+        f"{replay.camera.name} | {replay.form.name} | {replay.start} | {time} | {what}", flush=True
+    )
+
+
+def run(replay: Replay) -> Outcome:
+    cv2.setNumThreads(1)
+    camera, shots = replay.camera, replay.shots
+    judge_without(camera.fold)
+    gaps = (later.seconds - shot.seconds for shot, later in pairwise(shots))
+    watched = sum(gap for gap in gaps if gap <= _LONGEST_GAP_SECONDS)
+    outcome = Outcome(camera.name, replay.form.name, watched / _MONTH_SECONDS)
+    state, shown = StreamState([], (), DEFAULT_RULES, Learned(), "fixed"), list(moments(replay))
+    starts = {
+        shots[index].taken: (index, light) for index, light in stretches(replay, shown).items()
+    }
+    detected = set()
+    for moment in shown:
+        if start := starts.pop(moment.taken, None):
+            outcome.added.update(_add_faults(replay, *start, state))
+        before = state.report.firing
+        for alert in _show(state, moment).firing:
+            faults = [f for f in camera.faults if alert in f.alerts and f.holds_at(moment.taken)]
+            detected.update(fault.start for fault in faults)
+            if alert not in before and not faults:
+                outcome.false_alerts += 1
+                _say(replay, moment.taken, f"false: {alert}")
+    for fault in camera.faults if replay.form == AS_SAVED else ():
+        if fault.required:
+            outcome.real[fault.start in detected] += 1
+            if fault.start not in detected:
+                _say(replay, fault.start, f"missed: {' or '.join(fault.alerts)}")
+    return outcome
+
+
+def _rate_row(name: str, outcomes: Sequence[Outcome]) -> list:
+    months, alerts = sum(o.months for o in outcomes), sum(o.false_alerts for o in outcomes)
+    return [name, len(outcomes), round(30 * months), alerts, f"{alerts / (months or 1):.2f}"]
+
+
+def _print_false_alerts(outcomes: Sequence[Outcome], verdicts: Verdicts) -> None:
+    headings = ["Replays", "Days", "False alerts", "A camera-month"]
+    names = dict.fromkeys(outcome.camera for outcome in outcomes)
+    rows = [_rate_row(name, [o for o in outcomes if o.camera == name]) for name in sorted(names)]
+    print_markdown(["Camera", *headings], rows)
+    forms = [form.name for form in (AS_SAVED, *FORMS)]
+    rows = [_rate_row(name, [o for o in outcomes if o.form == name]) for name in forms]
+    print_markdown(["Form", *headings], [*rows, total := _rate_row("All", outcomes)])
+    verdicts.at_most("False alerts a camera-month", float(total[-1]), 1)
+
+
+def _print_faults(outcomes: Sequence[Outcome], verdicts: Verdicts) -> None:
+    added, real = (
+        sum((o.added for o in outcomes), Counter()),
+        sum((o.real for o in outcomes), Counter()),
+    )
+    rows = []
+    for name, fault in ADDED_FAULTS.items():
+        right = {key: added[name, key, True] for key in ("day", "night", "cause")}
+        tried = {key: count + added[name, key, False] for key, count in right.items()}
+        rows.append([name, *(f"{right[key]} of {tried[key]}" * bool(tried[key]) for key in right)])
+        if fault.target:
+            share = (right["day"] + right["night"]) / max(tried["day"] + tried["night"], 1)
+            verdicts.at_least(f"Added: {name}", share, fault.target)
+    print_markdown(["Added fault", "By day", "By night", "With the right cause"], rows)
+    verdicts.at_least("Real faults detected", real[True], real.total())
+
+
+def main(names: Sequence[str]) -> None:
+    chosen = [camera for camera in cameras() if not names or camera.name in names]
+    replays = [replay for camera in chosen for replay in replays_of(camera)]
+    with ProcessPoolExecutor() as pool:
+        outcomes = list(pool.map(run, sorted(replays, key=lambda replay: -len(replay.shots))))
+    verdicts = Verdicts()
+    _print_false_alerts(outcomes, verdicts)
+    _print_faults(outcomes, verdicts)
+    verdicts.finish()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -11,8 +11,10 @@ import av
 import cv2
 
 from benchmarks.common import Verdicts, clips, print_markdown
+from benchmarks.held_out import judge_without
 from benchmarks.peers import Filter
 from benchmarks.stories import FAULT_AT, REPAIR_AT, STORIES, Story, Take
+from cameras.catalogue import fixed_clips
 from monitor.batch.job import Job, Request
 from monitor.batch.results import Event
 from monitor.config.load import load_plan
@@ -79,6 +81,7 @@ def peer_alerts(film: Path) -> set[str]:
 
 def _tell_all(clip: Path, seed: int) -> list[tuple[list[Outcome], set[str]]]:
     cv2.setNumThreads(1)
+    judge_without(fixed_clips().get(clip))
     return [
         (
             [tell(story, clip, seed, mode) for mode in MODES],

@@ -2,7 +2,6 @@
 
 import time
 from collections import defaultdict
-from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 from statistics import median
@@ -14,15 +13,14 @@ import numpy as np
 from benchmarks.common import Verdicts, print_markdown
 from benchmarks.footage import recording
 from benchmarks.peers import Filter
-from monitor.decode.luma import chroma_of, luma_of
-from monitor.measures.look import look_of
-from monitor.measures.observation import observe
+from monitor.decode.luma import luma_of
 from monitor.measures.picture import Picture
 from monitor.measures.table import select
-from monitor.measures.tint import colour_of
-from monitor.temporal.gallery import MOST_LOOKS
-from monitor.temporal.learned import Learned
-from monitor.temporal.sight import Sight
+from monitor.measures.thumbnail import thumbnail_of
+from monitor.view.comparison import line_up
+from monitor.view.gallery import MOST_LOOKS
+from monitor.view.look import Look
+from monitor.view.reading import reading_of
 
 TIMES_AS_FAST = {"markov": 80, "blur": 20, "reblur": 20, "bm": 8, "rfsv_fast": 2} | dict.fromkeys(
     ("mmd", "mmd_iterative", "mmd_svm"), 4
@@ -57,17 +55,15 @@ def run(verdicts: Verdicts) -> None:
 
 
 def _view(frames: list[av.VideoFrame], verdicts: Verdicts) -> None:
-    """Time what the view adds to a frame of a fixed camera, and weigh the fullest memory of one."""
-    sight, seconds = Sight(Learned(), "fixed", 0.07), []
-    for second in range(60):
-        picture = Picture(luma_of(frames[0]), chroma=partial(chroma_of, frames[0]))
-        seen = observe(picture, keyframe=True, closely=False)
+    """Time one comparison with a full gallery, and weigh the most that a view can hold."""
+    thumbnails = [thumbnail_of(Picture(luma_of(frames[0])[:, offset:])) for offset in range(12)]
+    looks, seconds = [Look.of(each, 0) for each in thumbnails[:MOST_LOOKS]], []
+    for thumbnail in thumbnails * 10:
         started = time.perf_counter()
-        sight.add(second, second, replace(seen, colour=colour_of(picture), look=look_of(picture)))
-        sight.learn()
+        reading_of(line_up(Look.of(thumbnail, 0), looks, thumbnail.aspect), 0.07, None)
         seconds.append(time.perf_counter() - started)
-    verdicts.at_most("The view, in ms a frame that it looks at", 1000 * median(seconds), 1)
-    look = sight.learned.view.gallery.looks[0]
-    size = sum(value.nbytes for value in vars(look).values() if isinstance(value, np.ndarray))
-    # A gallery and a former one, each with its average and its latest picture.
-    verdicts.at_most("The view, in MB a stream at most", 2 * (MOST_LOOKS + 2) * size / 1e6, 1)
+    verdicts.at_most("A comparison with the view, in ms", 1000 * median(seconds), 4)
+    size = sum(value.nbytes for value in vars(looks[0]).values() if isinstance(value, np.ndarray))
+    # The gallery, and the last picture with its look.
+    most = (MOST_LOOKS + 1) * size + thumbnails[0].luma.nbytes
+    verdicts.at_most("A view, in KB at most", most / 1000, 150)

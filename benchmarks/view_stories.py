@@ -1,6 +1,5 @@
 """Stories of a fixed camera, in colour: python -m benchmarks.view_stories [SEED]"""
 
-import csv
 import sys
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,7 +13,9 @@ import av
 import cv2
 import numpy as np
 
-from benchmarks.common import Verdicts, cached, data, print_markdown
+from benchmarks.common import Verdicts, cached, print_markdown
+from benchmarks.held_out import judge_without
+from cameras.catalogue import fixed_clips
 from monitor.batch.job import Job, Request
 from monitor.config.load import load_plan
 from monitor.synthetic import faults, scenes
@@ -24,13 +25,6 @@ from monitor.synthetic.scenes import Image
 FPS, FAULT_AT, END, DEADLINE = 5, 45, 75, 30
 _SIZE = (640, 360)
 _SOURCE_SECONDS = 20
-
-
-def fixed_clips() -> list[Path]:
-    with data("clips", "index.csv").open() as file:
-        return [
-            data("clips", row["file"]) for row in csv.DictReader(file) if row["kind"] == "fixed"
-        ]
 
 
 @lru_cache(maxsize=1)
@@ -126,6 +120,7 @@ def _pictures(story: Story, clip: Path, seed: int) -> Iterator[np.ndarray]:
 
 def _tell_all(clip: Path, seed: int) -> list[bool]:
     cv2.setNumThreads(1)
+    judge_without(fixed_clips()[clip])
     plan, verdicts = replace(load_plan(None), view="fixed"), []
     for name, story in STORIES.items():
         pictures = _pictures(story, clip, zlib.crc32(f"{seed} {name} {clip.name}".encode()) % 1000)
