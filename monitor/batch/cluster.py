@@ -13,7 +13,7 @@ from monitor.batch.job import Job, Request
 from monitor.batch.results import FrameScores, Result, Review
 from monitor.batch.review import review
 from monitor.errors import UsageError
-from monitor.sources.address import is_url, public_address, slip_in
+from monitor.sources.address import is_url, public_address, public_addresses, slip_in
 from monitor.temporal.summary import Summary
 
 _CONNECT_SECONDS = 10
@@ -46,8 +46,8 @@ class ClusterRun:
     ) -> None:
         self._on_row = on_row
         self._tasks = [
-            _Task(_absolute(place), public_address(place), request, illustrated, bool(on_row))
-            for place in locations
+            _Task(_absolute(place), name, request, illustrated, bool(on_row))
+            for place, name in zip(locations, public_addresses(locations), strict=True)
         ]
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:

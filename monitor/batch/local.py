@@ -7,6 +7,7 @@ from threading import Event
 from typing import Generic, TypeVar
 
 from monitor.batch.job import Job, Request
+from monitor.sources.address import public_addresses
 
 Outcome = TypeVar("Outcome")
 
@@ -24,6 +25,7 @@ class LocalRun(Generic[Outcome]):
         one_at_a_time: bool = False,
     ) -> None:
         self._locations = locations
+        self._names = public_addresses(locations)
         self._request = request
         self._work = work
         self._at_once = 1 if one_at_a_time else max(min(cores, len(locations)), 1)
@@ -53,7 +55,9 @@ class LocalRun(Generic[Outcome]):
         return sorted(range(len(sizes)), key=lambda index: -sizes[index] * (self._at_once > 1))
 
     def _run(self, index: int) -> tuple[int, Outcome]:
-        job = Job(self._locations[index], self._request, self._cores_each, self._stop)
+        job = Job(
+            self._locations[index], self._request, self._cores_each, self._stop, self._names[index]
+        )
         self._running[index] = job
         try:
             return index, self._work(job)

@@ -23,6 +23,7 @@ from monitor.sources.address import (
     public_without_scheme,
     slip_in,
 )
+from monitor.sources.former_address import former_address
 from monitor.sources.source import Source
 
 _DEFAULTS: Place = ("defaults",)
@@ -87,13 +88,13 @@ def load_plan(path: Path | None) -> Plan:
 def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[StreamSettings]:
     """Return streams for URLs on the command line, named after their hosts and paths."""
     streams = []
-    taken = set(taken)
+    taken, formerly_taken = set(taken), set(taken)
     for url in urls:
         if is_url(url):
             check_url(url)
-            stem = name_for(url)
+            stem, former_stem = name_for(public_address(url)), name_for(former_address(url))
         elif Path(url).is_file():
-            stem = Path(url).name.encode(errors="replace").decode()
+            stem = former_stem = Path(url).name.encode(errors="replace").decode()
         else:
             # It may be a URL that lacks its scheme, so it is shown as one.
             if slip := slip_in(url):
@@ -103,13 +104,20 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
             raise UsageError(f"{shown}: no such file; {advice}")
         if not is_url(url) and url.lower().endswith((".yaml", ".yml")):
             raise UsageError(f"{url} looks like a configuration; write --config {url}")
-        name, copies = stem, 1
-        while name in taken:
-            copies += 1
-            name = f"{stem}-{copies}"
-        taken.add(name)
-        streams.append(StreamSettings(name, Source(url), plan))
+        name, former = _free_name(stem, taken), _free_name(former_stem, formerly_taken)
+        streams.append(
+            StreamSettings(name, Source(url), plan, former_name=former if former != name else None)
+        )
     return streams
+
+
+def _free_name(stem: str, taken: set[str]) -> str:
+    name, copies = stem, 1
+    while name in taken:
+        copies += 1
+        name = f"{stem}-{copies}"
+    taken.add(name)
+    return name
 
 
 def _refuse_bare_addresses(document: Document) -> None:

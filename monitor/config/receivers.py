@@ -16,6 +16,10 @@ from monitor.errors import UsageError, suggestion
 from monitor.sources.address import check_url, split_credentials
 
 _BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_PUBLIC_TOPIC = (
+    "this names a topic on the public service ntfy.sh, where anyone who knows it gets the "
+    "pictures; for your own server write ntfy://HOST/TOPIC, or else ntfys://ntfy.sh/TOPIC"
+)
 
 
 def apprise_service(url: str) -> Any:
@@ -53,6 +57,8 @@ def receivers_of(
         except UsageError as error:
             document.complain(place, f"notify: {error}")
             continue
+        if entry.url and _is_public_by_accident(url):
+            document.warn(place, _PUBLIC_TOPIC)
         receiver = Receiver(
             f"{index + 1} ({kind})",
             url,
@@ -88,6 +94,12 @@ def _service_kind(url: str) -> str:
         )
         raise UsageError(f"Apprise cannot read this address; {advice}")
     return str(service.service_name)
+
+
+def _is_public_by_accident(url: str) -> bool:
+    is_named = re.search(r"(?i)ntfy\.sh|[?&]mode=cloud", url)
+    service = apprise_service(url)
+    return service.service_name == "ntfy" and service.mode == "cloud" and not is_named
 
 
 def _check_filters(

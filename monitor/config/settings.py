@@ -45,6 +45,8 @@ class StreamSettings:
     plan: Plan
     labels: Mapping[str, str] = field(default_factory=dict, compare=False)
     """A new label is no reason to connect again."""
+    former_name: str | None = field(default=None, repr=False)
+    """If an earlier release named it otherwise, as it left a secret in the name."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from monitor.alerts.learned import Learned
 from monitor.config.settings import StreamSettings
 from monitor.daemon.state_file import Stored, parse, render
 from monitor.errors import UsageError, system_cause
-from monitor.sources.address import public_address
+from monitor.sources.address import is_url, public_address
+from monitor.sources.former_address import former_address
 from monitor.text import slug
 
 log = logging.getLogger("vqmon")
@@ -42,6 +43,9 @@ class BaselineStore:
         if not self.folder:
             return nothing
         path = self.folder / _file_name(stream.name)
+        former_path = self.folder / _file_name(stream.former_name or stream.name)
+        if is_renamed := not path.exists() and former_path.exists():
+            path = former_path
         try:
             view, stored = parse(path.read_bytes(), stream.plan.area)
         except FileNotFoundError:
@@ -53,9 +57,14 @@ class BaselineStore:
             problem = "its baseline is damaged, or from a later vqmon"
             log.warning("stream %r: %s; set aside as %s", stream.name, problem, aside)
             return nothing
-        if view != _view(stream):
+        location = stream.source.location
+        former = former_address(location) if is_url(location) else location
+        if view not in (_view(stream), _view(stream, former)):
             log.info("stream %r: its address or region is new, so it learns afresh", stream.name)
             return nothing
+        if is_renamed and self.save(stream, stored):
+            with suppress(OSError):
+                former_path.unlink()
         return stored
 
     def save(self, stream: StreamSettings, stored: Stored) -> bool:
@@ -88,11 +97,11 @@ def _file_name(stream_name: str) -> str:
     return f"{slug(stream_name)}-{_digest(stream_name)}.json"
 
 
-def _view(stream: StreamSettings) -> str:
+def _view(stream: StreamSettings, address: str | None = None) -> str:
     """Name what is looked at. No secret goes in, as even its hash could be guessed from."""
     area = stream.plan.area
     boxes = [[float(share) for share in box] for box in (area.region, *area.ignore)]
-    return _digest(json.dumps([public_address(stream.source.location), boxes]))
+    return _digest(json.dumps([address or public_address(stream.source.location), boxes]))
 
 
 def _digest(text: str) -> str:

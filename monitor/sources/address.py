@@ -2,14 +2,15 @@
 
 import os
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from urllib.parse import quote, unquote, urlsplit
 
 from monitor.errors import InputError, Reason, UsageError, suggestion
+from monitor.sources.secrets import Address
 from monitor.sources.table import SCHEMES
 
-_URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
-# Path parts such as `user=admin&password=x`, and long runs of letters and digits.
-_LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _BROKEN_SCHEME = re.compile(
     r"\W*(?:rtsps?|rtmps?|https?|udp|rtp|srt)(?:\s*[:;][\s:/\\]*|\s*//+)|\W+[a-z]{3,5}://", re.I
 )
@@ -53,9 +54,7 @@ def check_url(url: str) -> None:
         raise UsageError(f"cannot read {scheme}:// addresses; {suggestion(scheme, SCHEMES)}")
     if re.search(r"[\x00-\x1f]", url):
         raise UsageError("the URL holds a line break or a control character; remove it")
-    authority = re.split(r"[/?#]", rest)[0]
-    stray_at = "@" in rest[len(authority) :]
-    if stray_at and ("@" in authority or (":" in authority and scheme.lower().startswith("rt"))):
+    if re.search(r"[/?#]", Address.of(url).login or ""):
         raise UsageError(f"cannot tell where the URL's password ends; {_HOW_TO_WRITE}")
     try:
         parts = urlsplit(url)
@@ -70,34 +69,38 @@ def check_url(url: str) -> None:
 
 def public_address(location: str) -> str:
     """Return a location without credentials, query or anything in its path that may be a key."""
-    match = _URL.match(location)
-    if match is None:
+    if not is_url(location):
         if not slip_in(location):
             return location
         broken = _BROKEN_SCHEME.match(location)
         start = broken[0] if broken else ""
-        return start + public_without_scheme(location[len(start) :])
-    scheme, rest = match[1].lower(), match[2]
-    before, _, after = rest.rpartition("@")
-    if ":" in before or "/" not in before:
-        # An @ inside a query leaves no part that is sure to be public.
-        rest = "***" if "?" in before else after
-    host, *path = re.split(r"[?#]", rest)[0].split("/")
-    path = ["***" if _LOOKS_SECRET.search(part) else part for part in path]
-    if scheme.startswith("rtmp") and len(path) > 1:
-        path[-1] = "***"
-    return f"{scheme}://{'/'.join([host, *path])}"
+        scheme = re.search(r"[a-z]+", start.lower())
+        return start + public_without_scheme(
+            location[len(start) :], scheme[0] if scheme else "http"
+        )
+    return Address.of(location).public
 
 
-def public_without_scheme(location: str) -> str:
+def public_without_scheme(location: str, scheme: str = "http") -> str:
     """Like `public_address`, for what may be an address that lacks its scheme."""
-    return public_address(f"url://{location}").removeprefix("url://")
+    return public_address(f"{scheme}://{location}").partition("://")[2]
 
 
-def name_for(url: str) -> str:
-    """Name a stream after its host and path."""
-    words = re.split(r"[/:]+", public_address(url).partition("://")[2])
+def name_for(address: str) -> str:
+    """Name a stream after the host and the path of its public address."""
+    words = re.split(r"[/:]+", address.partition("://")[2])
     return "-".join(word for word in words if word not in ("", "***")) or "stream"
+
+
+def public_addresses(locations: Sequence[str]) -> list[str]:
+    """Number those that differ only in their secrets."""
+    twins: defaultdict[str, list[str]] = defaultdict(list)
+    names = []
+    for location in locations:
+        same = twins[public := public_address(location)]
+        same += [location] * (location not in same)
+        names.append(f"{public} ({same.index(location) + 1})" if same[0] != location else public)
+    return names
 
 
 def split_credentials(url: str) -> tuple[str, str | None, str | None]:

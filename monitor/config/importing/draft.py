@@ -10,22 +10,13 @@ import yaml
 from monitor.config.schema import MAX_NAME_LENGTH
 from monitor.errors import UsageError
 from monitor.sources.address import check_url, is_url
+from monitor.sources.secrets import Address
 from monitor.text import printable
 
-# Up to the last @ before the path, as other tools take a password with any sign in it.
-_LOGIN = re.compile(r"(\w+://)(?:([^:/@]*):(?!\d+/[^@]*[?=])(.*)|([^:/@]+))@(?=[^@]*$)")
-_SECRET_NAME = r"[\w.-]*(?:pass|pwd|token|key|secret|auth|sig|hash|session|jwt|hdnts|policy)[\w.-]*"
-_SECRETS_IN_AN_ADDRESS = (
-    re.compile(rf"(?i)[?&;/_](?:{_SECRET_NAME}|pw|p)=((?:(?!_channel=)[^&;#])+)"),
-    # An IPTV account: host/live/user/password/123.ts
-    re.compile(r"^https?://[^/]+/(?:live/|movie/|series/)[^/]+/([^/]+)/\d+(?:\.\w+)?$"),
-    re.compile(r"^https?://[^/]+/(?!live/|hls/)[^/]+/([^/]+)/\d+(?:\.ts)?$"),
-    # A long run of letters and digits is a stream's key.
-    re.compile(r"(?<=[^/:])/((?=[A-Za-z]*\d)[A-Za-z0-9]{16,})(?=[/?.]|$)"),
-)
 _PLAIN_HEADERS = ("user-agent", "referer", "origin")
 # Marks a variable, so that any other ${ can be escaped at the end.
 _MARK = "\0"
+_VARIABLE = rf"{_MARK}\{{.*?\}}"
 
 
 def variable(name: str, default: str | None = None) -> str:
@@ -46,21 +37,19 @@ class Draft:
 
     def add(self, name: str, url: str, login: tuple[str, str] = ("", ""), **keys: Any) -> None:
         stem = unique = name.strip()[: MAX_NAME_LENGTH - 10]
-        username, password, url = *login, url.strip()
-        if found := _LOGIN.match(url):
-            username = username or unquote(found[2] or found[4] or "")
-            password, url = password or unquote(found[3] or ""), found[1] + url[found.end() :]
-        if why := unreadable(url):
+        if why := unreadable(url.strip()):
             self.leave_out(name, why)
             return
         copies = 1
         while unique in self._names:
             unique = f"{stem} {(copies := copies + 1)}"
         self._names.add(unique)
-        for pattern in _SECRETS_IN_AN_ADDRESS:
-            for match in reversed(list(pattern.finditer(url))):
-                hidden = self._hide(match[1], unique, "TOKEN", "a secret in the address")
-                url = url[: match.start(1)] + hidden + url[match.end(1) :]
+        address = Address.of(url.strip())
+        user, colon, secret = (address.login or "").partition(":")
+        if user and not colon and not login[1]:
+            user = self._hide(user, unique, "TOKEN", "the login")  # One word alone is a token.
+        username, password = login[0] or unquote(user), login[1] or unquote(secret)
+        url = _without_login(address._replace(tail=self._tail_without_secrets(address, unique)))
         stream = {"name": unique, "url": url, "username": username}
         stream["password"] = password and self._hide(password, unique, "PASSWORD", "the password")
         headers: Mapping[str, str] = keys.get("headers", {})
@@ -95,6 +84,16 @@ class Draft:
         if secret and secret not in self._variables and name not in self._meanings:
             self._variables[secret] = self.own_variable(name, meaning)
 
+    def _tail_without_secrets(self, address: Address, stream: str) -> str:
+        tail = address.tail
+        # A variable's long name is no key.
+        masked = re.sub(_VARIABLE, lambda variable: "~" * len(variable[0]), tail)
+        for start, end in reversed(address._replace(tail=masked).secrets()):
+            pieces = filter(None, re.split(f"({_VARIABLE})", tail[start:end]))
+            hidden = (self._hide(p, stream, "TOKEN", "a secret in the address") for p in pieces)
+            tail = tail[:start] + "".join(hidden) + tail[end:]
+        return tail
+
     def _hide(self, secret: str, stream: str, kind: str, what: str) -> str:
         if re.fullmatch(rf"{_MARK}\{{\w+\}}", secret):
             return secret
@@ -108,11 +107,16 @@ class Draft:
         return self._variables[secret]
 
 
+def _without_login(address: Address) -> str:
+    # UDP's `@` with nothing before it says to listen.
+    return f"{address.scheme}://{'@' * (address.login == '')}{address.host}{address.tail}"
+
+
 def unreadable(url: str) -> str | None:
     if not is_url(url):
         return "it has no address that starts with rtsp://, https:// or the like"
     try:
-        check_url(re.sub(rf"{_MARK}\{{.*?\}}", "1", _LOGIN.sub(r"\1", url)))
+        check_url(re.sub(_VARIABLE, "1", _without_login(Address.of(url))))
     except UsageError as error:
         return str(error).split("; choose")[0].split("; did")[0]
     return None

@@ -4,7 +4,7 @@ import re
 from urllib.parse import parse_qsl
 
 from monitor.config.importing.draft import Draft
-from monitor.sources.address import name_for
+from monitor.sources.address import name_for, public_address
 from monitor.textfile import Row, find_columns, readings_as_a_table
 
 _VLC_HEADERS = {
@@ -85,5 +85,5 @@ def _address_in(cells: list[str]) -> int | None:
 
 def _name_of(url: str) -> str:
     """Of the path only the end is used, as the rest may be an account."""
-    words = name_for(url).split("-") if "://" in url else ["unnamed"]
+    words = name_for(public_address(url)).split("-") if "://" in url else ["unnamed"]
     return "-".join(words if len(words) <= 3 else [words[0], words[-1]])

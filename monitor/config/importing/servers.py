@@ -6,6 +6,8 @@ from urllib.parse import quote, unquote
 
 from monitor.config.importing.draft import Draft, unreadable, variable
 from monitor.config.values import is_off
+from monitor.sources.address import is_url
+from monitor.sources.secrets import Address
 
 _RESTREAM = re.compile(r"rtsp://(?:[^/]*@)?(?:127\.0\.0\.1|localhost):8554/([^?#]*)")
 _PLACEHOLDER = re.compile(r"\$?\{(FRIGATE_\w+)\}|\$\{(\w+)(?::[^}]*)?\}")
@@ -60,7 +62,10 @@ def _add_source(draft: Draft, name: str, sources: Any, restream: str | None) -> 
 def _bare(source: str) -> str:
     """Without go2rtc's prefix and its options."""
     source = re.sub(r"^rtspx://", "rtsps://", source.removeprefix("ffmpeg:"))
-    return re.sub(r"#(?!.*@).*", "", source)
+    if not is_url(source):
+        return source.partition("#")[0]
+    tail = Address.of(source).tail
+    return source.removesuffix(tail) + tail.partition("#")[0]
 
 
 def from_mediamtx(draft: Draft, data: dict[str, Any]) -> None:
