@@ -60,7 +60,8 @@ def _view(frames: list[av.VideoFrame], verdicts: Verdicts) -> None:
     looks, seconds = [Look.of(each, 0) for each in thumbnails[:MOST_LOOKS]], []
     for thumbnail in thumbnails * 10:
         started = time.perf_counter()
-        reading_of(line_up(Look.of(thumbnail, 0), looks, thumbnail.aspect), 0.07, None)
+        comparison = line_up(Look.of(thumbnail, 0), looks, thumbnail.aspect, 0.07)
+        reading_of(comparison, 0.07, None, was_just_there=True)
         seconds.append(time.perf_counter() - started)
     verdicts.at_most("A comparison with the view, in ms", 1000 * median(seconds), 4)
     size = sum(value.nbytes for value in vars(looks[0]).values() if isinstance(value, np.ndarray))

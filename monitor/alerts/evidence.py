@@ -27,6 +27,8 @@ _DUSK = 0.75
 # What automatic exposure aims for. It stands in for the day's brightness until that is learned.
 _USUAL_DAY = 0.5
 _NO_COLOUR = 0.012
+# With more, what looks garbled may be the noise of a dark night.
+_SOME_NOISE = 0.5
 # The healthy picture is within this factor of each baseline, and has less than this share amiss.
 _NEAR, _SMALL_PART = 1.3, 0.15
 _COLOUR_SECONDS = 3600.0
@@ -49,7 +51,7 @@ class PictureEvidence:
         self.reading: Reading | None = None
         self.colour: Colour | None = None
         self.balance = learned.balance
-        self._aim = Aim(self.view, kind, learned.fixity)
+        self.aim = Aim(self.view, kind, learned.fixity)
         self._former_baselines = learned.former_baselines
         self._recent = Recent()
         self._has_clock = self._has_looked = False
@@ -62,7 +64,7 @@ class PictureEvidence:
             self.baseline.learned,
             self._former_baselines,
             self.view.memory,
-            self._aim.fixity,
+            self.aim.fixity,
             self.habit.hours,
             self.balance,
         )
@@ -84,11 +86,11 @@ class PictureEvidence:
 
     @property
     def is_fixed(self) -> bool:
-        return self._aim.is_fixed
+        return self.aim.is_fixed
 
     @property
     def may_be_fixed(self) -> bool:
-        return self._aim.may_be_fixed
+        return self.aim.may_be_fixed
 
     @property
     def is_noise(self) -> bool:
@@ -146,17 +148,17 @@ class PictureEvidence:
             return "unfamiliar"
         return "usual" if "usual" in excused else None
 
-    def excuse(self, alert: str) -> Excuse | None:
+    def excuse(self, alert: str, is_pending: bool = False) -> Excuse | None:
         """Say why an alert's fault is a habit of this camera, if it is."""
-        if not self._has_habits:
+        # What began by day did not come with the dusk, though the night itself may hide it.
+        if not self._has_habits or (is_pending and not (self.is_dark or self.is_infrared)):
             return None
         if self.habit.has_only_seen_night and not self._may_have_begun_at_night(alert):
             return None
-        is_beyond_light = (
-            self.reading is not None and self.reading.is_beyond_light and not self.is_noise
-        )
-        is_nightly = self.habit.comes_with_the_night(alert, is_unchanging=self.stillness.is_certain)
-        if is_nightly and not (is_beyond_light and alert == "obscured"):
+        is_beyond_light = self.reading is not None and self.reading.is_beyond_light
+        is_certain = alert == "obscured" and is_beyond_light and self.levels["noise"] < _SOME_NOISE
+        is_still = self.stillness.is_certain
+        if not is_certain and self.habit.comes_with_the_night(alert, is_unchanging=is_still):
             return "night"
         return "usual" if self.habit.is_usual(alert) else None
 
@@ -168,7 +170,7 @@ class PictureEvidence:
         self.colour = seen.colour if seen.thumbnail else self.colour
         self.baseline.look(seen.size, self.levels["brightness"], is_infrared=self.is_infrared)
         step = math.inf if self._looked_at is None else time - self._looked_at
-        is_due = self.may_be_fixed or (self._aim.kind == "auto" and step >= _MOVING_LOOK_SECONDS)
+        is_due = self.may_be_fixed or (self.aim.kind == "auto" and step >= _MOVING_LOOK_SECONDS)
         self._has_looked = seen.thumbnail is not None and is_due
         if self._has_looked:
             self._step, self._looked_at = step if math.isfinite(step) else 0, time
@@ -198,7 +200,7 @@ class PictureEvidence:
             # A slate that stands for hours is no sign of a fixed camera.
             is_live = self.stillness.since >= self.time - 60
             if is_live and reading and reading.is_as_remembered:
-                self._aim.has_held(self._step)
+                self.aim.has_held(self._step)
 
     @property
     def _has_habits(self) -> bool:
@@ -247,7 +249,7 @@ class PictureEvidence:
         now = Circumstances(self._lighting, self._has_habits and may_be_new_light)
         self.reading = self.view.read(self._clock, seen.thumbnail, now)
         habit.see(self._clock, self._light(seen.levels))
-        turn = self._aim.follow(self._clock, self.reading, seen.size)
+        turn = self.aim.follow(self._clock, self.reading, seen.size)
         if turn == "moved":
             self._former_baselines = self.baseline.learned
         if turn in ("moved", "moved again"):

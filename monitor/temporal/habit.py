@@ -64,7 +64,9 @@ class Habit:
             return not self.hours.had_lately(DAY)
         if history.is_switch(clock, light):
             return history.last.is_night
-        return history.gap(clock) > HOUR or light.differs_from(history.last)
+        return history.gap(clock) > HOUR or (
+            self._is_changing and not history.has_just_switched(clock)
+        )
 
     @property
     def is_blackout(self) -> bool:

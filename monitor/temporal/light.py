@@ -54,10 +54,14 @@ class LightHistory:
         is_close = self.gap(clock) < _SWITCH_GAP_SECONDS
         return is_close and self.last is not None and light.differs_from(self.last)
 
+    def has_just_switched(self, clock: float) -> bool:
+        return abs(clock - self._switched_at) < _SWITCHING_SECONDS
+
     def is_changing(self, clock: float, light: Light) -> bool:
         """Tell whether the light has just been switched, or has drifted in the last half hour."""
-        is_switching = abs(clock - self._switched_at) < _SWITCHING_SECONDS
-        return is_switching or any(light.differs_from(then) for _, then in self._samples)
+        return self.has_just_switched(clock) or any(
+            light.differs_from(then) for _, then in self._samples
+        )
 
     def blackout(self, clock: float, light: Light) -> Blackout | None:
         if self.last is None or not light.is_night or light.is_recognised:
@@ -74,7 +78,7 @@ class LightHistory:
         if self.is_switch(clock, light):
             self._switched_at = clock
             self._samples.clear()
-        elif abs(clock - self._switched_at) >= _SWITCHING_SECONDS:
+        elif not self.has_just_switched(clock):
             is_dusk = light.is_night and self.is_changing(clock, light)
             self._steady = None if is_dusk else light
         samples = self._samples

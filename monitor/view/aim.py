@@ -20,6 +20,7 @@ class Aim:
         self._view = view
         self._moves: list[float] = []
         self._looks_back = 0
+        self.was_move_accepted = False
 
     @property
     def is_fixed(self) -> bool:
@@ -43,6 +44,9 @@ class Aim:
                 return "put back"
             if clock - view.memory.moved_at > _ACCEPTED_AFTER_SECONDS:
                 view.accept_the_move()
+                self.was_move_accepted = True
+        if reading and reading.verdict == "moved":
+            self.was_move_accepted = False
         if reading and reading.verdict == "moved" and size != view.memory.size:
             # Another size may be another crop of the sensor, which somebody chose.
             if view.has_settled_elsewhere:

@@ -14,13 +14,15 @@ from monitor.view.look import Look, likeness
 from monitor.view.motion import FEWEST_LANDMARKS, Landmarks, likely_motions, undo
 from monitor.view.verdicts import CAUSES
 
-CRISP = 0.8
-"""A picture with less `crispness` is faint."""
-
 # Less than this share of the view is sway, which the networks are trained to overlook.
 _SWAY = 0.025
-# By the standard deviation of its grey levels, a cell is blank, or has structure in full.
-_BLANK_LEVELS, _STRUCTURE_LEVELS = 2, 6
+# A cell with a standard deviation of this many grey levels has structure in full.
+_STRUCTURE_LEVELS = 6
+_MOST = 0.8
+# Even by day and by lamplight, one place is more like itself than this.
+_UNRELATED = 0.15
+# Mist leaves a picture at least this like its clear twin, while another light does not.
+_TWIN, _HINT_OF_MIST = 0.7, 0.05
 
 
 class Comparison:
@@ -28,7 +30,7 @@ class Comparison:
 
     def __init__(self, look: Look, remembered: Sequence[Look], shift: float = 0.0) -> None:
         self.look, self.shift = look, shift
-        ranked = sorted(
+        self._ranked = ranked = sorted(
             ((likeness(look, other), other) for other in remembered), key=lambda p: -p[0]
         )
         self.likeness, self.nearest = ranked[0]
@@ -39,11 +41,9 @@ class Comparison:
 
     @cached_property
     def landmarks(self) -> Landmarks:
-        """The older looks have a say too, so that a camera cannot creep away from them."""
         remembered = (self._features[0] + self._usual)[:, :PLACE]
         # A blank cell can only match by its distance from the picture's edge.
-        shown = (look.used & (look.contrast >= _BLANK_LEVELS) for look in (self.look, self.nearest))
-        return Landmarks.of(self.look.places @ remembered.T, *shown)
+        return Landmarks.of(self.look.places @ remembered.T, self.look.shown, self.nearest.shown)
 
     def recognises(self, part: Mask | None = None) -> bool:
         """Tell whether enough cells, of the whole or of a part, are found in their own places."""
@@ -72,19 +72,32 @@ class Comparison:
         return np.asarray(lasting**2 * np.minimum(contrast / _STRUCTURE_LEVELS, 1) * self.used)
 
     @property
+    def is_unrelated(self) -> bool:
+        return self.likeness < _UNRELATED
+
+    @property
+    def shows_other_things(self) -> bool:
+        """Whether nothing seems to hide or blur the view, and yet its landmarks are gone."""
+        is_plain_to_see = self.hiding + self.probabilities["soft"] < 0.5 and self.has_structure
+        return is_plain_to_see and not self.look.is_blank and not self.recognises()
+
+    @property
     def crispness(self) -> float:
-        """The scenery's contrast for its light, as a share of the best that is remembered."""
-        now, *before = (
-            float(np.vdot(self.scenery, look.contrast) / np.vdot(self.scenery + 1e-6, look.light))
-            for look in (self.look, *self._looks)
-        )
-        return now / (max(before) + 1e-6)
+        """The scenery's contrast for its light, as a share of that in the nearest look."""
+        return self._relief(self.look) / self._relief(self.nearest)
+
+    @property
+    def is_veiled(self) -> bool:
+        """Whether it may be a remembered look behind a thin mist: the same, but fainter."""
+        is_misty = self.probabilities["mist"] > _HINT_OF_MIST
+        twins = (look for alike, look in self._ranked if alike > _TWIN or is_misty)
+        return any(self._relief(self.look) < _MOST * self._relief(twin) for twin in twins)
 
     @property
     def has_structure(self) -> bool:
         """Whether most of the scenery's cells still show something, be it what it may."""
         shows = 2 * self.look.contrast > np.minimum(self.nearest.contrast, _STRUCTURE_LEVELS)
-        return bool(np.vdot(self.scenery, shows) > CRISP * self.scenery.sum())
+        return bool(np.vdot(self.scenery, shows) > _MOST * self.scenery.sum())
 
     @property
     def usually_burnt(self) -> Floats:
@@ -111,14 +124,23 @@ class Comparison:
         cells = np.column_stack([*figures, *appearances]) * used[:, None]
         return cells.astype(np.float32).reshape(ROWS, COLUMNS, -1)
 
+    def _relief(self, look: Look) -> float:
+        return float(
+            (np.vdot(self.scenery, look.contrast) + 1) / (np.vdot(self.scenery, look.light) + 1)
+        )
+
     @cached_property
     def _judged(self) -> tuple[Floats, Floats]:
         return networks.judge(self.evidence)
 
 
-def line_up(look: Look, remembered: Sequence[Look], aspect: float) -> Comparison:
+def line_up(
+    look: Look, remembered: Sequence[Look], aspect: float, greatest_shift: float
+) -> Comparison:
     """Compare the picture where it lies, or where it fits better."""
     in_place = Comparison(look, remembered)
+    if crept := _crept_from(remembered[0], in_place, aspect, greatest_shift):
+        return crept
     best = in_place
     for motion in likely_motions(in_place.landmarks, aspect):
         if motion.size < _SWAY:
@@ -127,4 +149,18 @@ def line_up(look: Look, remembered: Sequence[Look], aspect: float) -> Comparison
             moved = Comparison(undo(look, motion), remembered, motion.size)
             best = moved if moved.likeness > best.likeness else best
     # What is left beside a cover can seem to have moved, so the head has a say.
-    return best if best.recognises() and best.hiding < 0.5 else in_place
+    is_believed = best.shift < greatest_shift or best.hiding + best.probabilities["elsewhere"] < 0.5
+    return best if best.recognises() and is_believed else in_place
+
+
+def _crept_from(
+    oldest: Look, now: Comparison, aspect: float, greatest_shift: float
+) -> Comparison | None:
+    """A camera that sags a little at a time is always like its last look, but not its oldest."""
+    if now.likeness < _TWIN or likeness(now.look, oldest) > _TWIN / 2:
+        return None
+    for motion in likely_motions(Comparison(now.look, [oldest]).landmarks, aspect):
+        moved = Comparison(undo(now.look, motion), [oldest], motion.size)
+        if motion.size >= greatest_shift and moved.likeness > _TWIN:
+            return moved
+    return None

@@ -16,7 +16,7 @@ _SAME = 0.95
 # A busy scene must not push the other hours of the day out.
 _SECONDS_BETWEEN_LOOKS = 300
 # A look of this age gives way as readily as one that has a twin.
-_STALE_SECONDS = 30 * 86400
+_STALE_SECONDS = 10 * 86400
 
 
 @dataclass(frozen=True)
@@ -62,5 +62,7 @@ def _without_the_least_useful(looks: tuple[Look, ...]) -> tuple[Look, ...]:
     cosines = places @ places.T / len(looks[0].places) * (kinds == kinds[:, None])
     np.fill_diagonal(cosines, 0)
     ages = np.array([looks[-1].taken - look.taken for look in looks]) / _STALE_SECONDS
-    dropped = int((cosines.max(axis=1) + ages)[:-1].argmax())
+    # Dusk gives many looks, all unlike each other, and they would leave no room for the day's.
+    is_surplus = (kinds != "day") * (2 * np.count_nonzero(kinds != "day") >= len(looks))
+    dropped = int((cosines.max(axis=1) + ages + is_surplus)[:-1].argmax())
     return looks[:dropped] + looks[dropped + 1 :]

@@ -15,6 +15,8 @@ from monitor.view.layout import DARK_LEVELS, PLACE
 from monitor.view.verdicts import Lighting
 
 _STEPS = 127
+# A cell is blank under this standard deviation, and a look with less than this share of others.
+_BLANK_LEVELS, _LEAST_SHOWN = 2, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +58,17 @@ class Look:
         return self.levels[..., 1].astype(np.float32)
 
     @property
+    def shown(self) -> Mask:
+        """The cells that are used, and are not blank."""
+        return self.used & (self.levels[..., 1] >= _BLANK_LEVELS)
+
+    @property
+    def is_blank(self) -> bool:
+        return bool(self.shown.sum() < _LEAST_SHOWN * self.used.sum())
+
+    @property
     def burnt(self) -> Floats:
-        return self.levels[..., 2].astype(np.float32) / 255
+        return np.asarray(self.levels[..., 2] / 255, np.float32)
 
 
 def likeness(first: Look, second: Look) -> float:

@@ -10,7 +10,7 @@ from monitor.view.layout import DARK_LEVELS
 from monitor.view.verdicts import CAUSES, LARGE_PART, Verdict
 
 # A fault begins when the head gives a clear view less than the first, and ends at the second.
-_FAULTY_UNDER, _CLEAR_OVER = 0.2, 0.6
+_FAULTY_UNDER, _CLEAR_OVER = 0.12, 0.6
 # Under this many grey levels, a cover cannot be told from a lamp that is off.
 _UNLIT_LEVELS = 45
 
@@ -36,15 +36,18 @@ class Reading(NamedTuple):
 
     @property
     def is_as_remembered(self) -> bool:
-        return self.verdict == "clear" and self.is_recognised
+        return self.verdict == "clear" and self.is_recognised and 2 * self.covered < LARGE_PART
 
 
-def reading_of(comparison: Comparison, greatest_shift: float, before: Verdict | None) -> Reading:
+def reading_of(
+    comparison: Comparison, greatest_shift: float, before: Verdict | None, *, was_just_there: bool
+) -> Reading:
     look, hidden, scenery = comparison.look, comparison.hidden, comparison.scenery
     covered = float(hidden.sum()) / max(int(comparison.used.sum()), 1)
-    verdict = (
-        "moved" if comparison.shift >= greatest_shift else _verdict(comparison, covered, before)
-    )
+    # Weather and seasons take their time. What replaces a scene at once is another scene.
+    is_replaced = (was_just_there or before == "moved") and comparison.shows_other_things
+    has_moved = is_replaced or comparison.shift >= greatest_shift
+    verdict = "moved" if has_moved else _verdict(comparison, covered, before)
     cause, is_recognised = (
         max(CAUSES, key=comparison.probabilities.__getitem__),
         comparison.recognises(),
@@ -52,6 +55,8 @@ def reading_of(comparison: Comparison, greatest_shift: float, before: Verdict | 
     shift = comparison.shift if is_recognised else 1.0 if verdict == "moved" else None
     is_in_part = verdict == "hidden" and is_recognised and cause in ("cover", "garbled")
     is_lit = np.vdot(hidden, look.light - DARK_LEVELS) > _UNLIT_LEVELS * hidden.sum()
+    # Night takes structure away. Lit drops and a garbled picture add their own.
+    is_added = cause == "garbled" or (cause == "mist" and comparison.crispness > 1)
     newly_burnt = np.maximum(look.burnt - comparison.usually_burnt, 0)
     return Reading(
         verdict,
@@ -60,7 +65,7 @@ def reading_of(comparison: Comparison, greatest_shift: float, before: Verdict | 
         0.0 if shift == 1 else covered,
         float(np.vdot(newly_burnt, scenery) / (scenery.sum() + 1)),
         is_recognised,
-        bool(is_in_part and is_lit) or (verdict == "hidden" and cause == "garbled"),
+        bool(is_in_part and is_lit) or (verdict == "hidden" and is_added),
         _brightness_around(comparison) if is_in_part else None,
         hidden,
         scenery,
@@ -73,15 +78,13 @@ def _verdict(comparison: Comparison, covered: float, before: Verdict | None) -> 
         return "clear"
     if odds["soft"] > comparison.hiding + odds["elsewhere"]:
         return "soft"
-    is_faulty = odds["clear"] < _FAULTY_UNDER or before in ("hidden", "moved")
-    # A cover that leaves nothing of the view, and has structure all over, is another view.
-    elsewhere = odds["elsewhere"] + odds["cover"] * comparison.has_structure
-    if (
-        is_faulty
-        and 2 * elsewhere > odds["elsewhere"] + comparison.hiding
-        and not comparison.recognises()
-    ):
-        return "moved"
+    # The more of it seems hidden, the less sure of that the head need be.
+    is_faulty = odds["clear"] < max(_FAULTY_UNDER, covered) or before in ("hidden", "moved")
+    if (is_faulty or comparison.is_unrelated) and not comparison.recognises():
+        # A cover that leaves nothing of the view, and has structure all over, is another view.
+        elsewhere = odds["elsewhere"] + odds["cover"] * comparison.has_structure
+        if 2 * elsewhere > odds["elsewhere"] + comparison.hiding and not comparison.look.is_blank:
+            return "moved"
     return "hidden" if is_faulty and (covered > LARGE_PART or before == "hidden") else "unsure"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from monitor.measures.shrink import Mask
 from monitor.measures.thumbnail import Thumbnail
-from monitor.view.comparison import CRISP, line_up
+from monitor.view.comparison import line_up
 from monitor.view.gallery import Gallery
 from monitor.view.look import Look, cell_means
 from monitor.view.reading import Reading, reading_of
@@ -21,6 +21,7 @@ _SETTLING_PICTURES, _SETTLING_SECONDS = 4, 8.0
 _CHANGED_SHARE, _CHANGED_LEVELS, _REREAD_SECONDS = 0.1, 2.5, 30.0
 # After this, a picture that is neither clear nor a fault is taken for normal.
 _DOUBT_SECONDS = 3600.0
+_JUST_NOW_SECONDS = 1200.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class _Read(NamedTuple):
     lined_up: Look
     reading: Reading | None
     lighting: Lighting
-    is_faint: bool = False
+    is_veiled: bool = False
     is_new_light: bool = False
 
 
@@ -60,6 +61,8 @@ class View:
         self._last: _Read | None = None
         self._astray_since, self._looks_astray = 0.0, 0
         self._doubted_since = math.inf
+        self._seen: tuple[float, Lighting] | None = None
+        """When, and in which lighting, the place was last recognised."""
         self._hidden_part: Mask | None = None
 
     @property
@@ -78,6 +81,8 @@ class View:
             self._looks_astray += 1
         else:
             self._looks_astray = 0
+        if reading and reading.is_recognised:
+            self._seen = clock, now.lighting
         is_doubted = reading and not reading.is_as_remembered
         self._doubted_since = min(self._doubted_since, clock) if is_doubted else math.inf
         return reading
@@ -85,7 +90,7 @@ class View:
     def learn(self, size: tuple[int, int], lighting: Lighting, *, is_accepted: bool) -> None:
         """Take the last picture for normal, if it showed the view or `is_accepted` all the same."""
         last = self._last
-        if last is None or last.lighting != lighting:
+        if last is None or last.lighting != lighting or self._looks_astray:
             return
         is_accepted = is_accepted or last.is_new_light
         if not is_accepted and not self._is_fit_to_learn(last):
@@ -102,7 +107,12 @@ class View:
     def is_put_back(self) -> bool:
         if self.memory.former is None or self._last is None or not self.memory.former.looks:
             return False
-        comparison = line_up(self._last.look, self.memory.former.looks, self._last.thumbnail.aspect)
+        comparison = line_up(
+            self._last.look,
+            self.memory.former.looks,
+            self._last.thumbnail.aspect,
+            self._greatest_shift,
+        )
         return (
             comparison.shift < self._greatest_shift
             and comparison.recognises()
@@ -141,10 +151,21 @@ class View:
         peers, is_night = gallery.of(now.lighting), now.lighting != "day"
         # By day, what was learned at night vouches for nothing.
         looks = gallery.looks if now.lighting == "night" or not peers else peers
-        comparison = line_up(look, looks, thumbnail.aspect)
+        comparison = line_up(look, looks, thumbnail.aspect, self._greatest_shift)
         before = self._last.reading if self._last else None
-        reading = reading_of(comparison, self._greatest_shift, before.verdict if before else None)
-        is_new_light = now.may_be_new_light and _may_be_the_light(reading, is_night=is_night)
+        was_just_there = self._was_just_there(now.lighting)
+        reading = reading_of(
+            comparison,
+            self._greatest_shift,
+            before.verdict if before else None,
+            was_just_there=was_just_there and not is_night,
+        )
+        is_cut = comparison.is_unrelated and was_just_there
+        is_new_light = (
+            now.may_be_new_light
+            and _may_be_the_light(reading, is_first=not peers and not is_night)
+            and not is_cut
+        )
         if reading.verdict == "hidden" and not is_new_light:
             self._hidden_part = self._hidden_part if is_night else reading.cover_map > 0.5
         elif (
@@ -158,16 +179,24 @@ class View:
             self._hidden_part = None
         if is_new_light:
             reading = reading._replace(verdict="unsure", shift=None, covered=0.0)
-        is_faint = not is_night and bool(peers) and comparison.crispness < CRISP
+        is_veiled = not is_night and bool(peers) and comparison.is_veiled
         return _Read(
-            thumbnail, look, comparison.look, reading, now.lighting, is_faint, is_new_light
+            thumbnail, look, comparison.look, reading, now.lighting, is_veiled, is_new_light
         )
+
+    def _was_just_there(self, lighting: Lighting) -> bool:
+        """Tell whether the view was seen minutes ago, with infrared on or off as it is now."""
+        if self._seen is None:
+            return False
+        clock, then = self._seen
+        is_alike = (then == "infrared") == (lighting == "infrared")
+        return is_alike and self._clock - clock <= _JUST_NOW_SECONDS
 
     def _is_fit_to_learn(self, last: _Read) -> bool:
         reading = last.reading
         if reading is None:
             return True
-        if reading.is_recognised and last.is_faint:
+        if reading.is_recognised and last.is_veiled:
             return False  # Or mist would creep in, a little at a time.
         if reading.is_as_remembered:
             return True
@@ -175,8 +204,13 @@ class View:
         return is_harmless and self._clock - self._doubted_since > _DOUBT_SECONDS
 
 
-def _may_be_the_light(reading: Reading, *, is_night: bool) -> bool:
-    """Another light can make a place look like another place, or like a picture held before it."""
+def _may_be_the_light(reading: Reading, *, is_first: bool) -> bool:
+    """Another light can make a place look like another place, or like a picture held before it.
+
+    `is_first` is for the first daylight, which has less contrast than any dusk.
+    """
+    if is_first and reading.verdict == "hidden" and not reading.is_beyond_light:
+        return True
     if reading.is_recognised:
-        return is_night and reading.verdict == "unsure"
+        return reading.verdict == "unsure"
     return reading.verdict != "hidden" or reading.cause == CAUSES["cover"]

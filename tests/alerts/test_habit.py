@@ -79,10 +79,12 @@ def test_a_lit_scene_that_turns_into_a_dark_card_is_no_night(card, step, days):
     ],
 )
 def test_a_fault_that_stays_for_days_is_one_alert_all_through(day, night, alert):
-    camera = after_days(1, {"dusk, half covered": "dusk"}.get(night, night))
-    camera.time -= 5 * 3600
-    for _ in range(4):
-        camera.shows(day, 15 * 3)
+    healthy_night = {"dusk, half covered": "dusk"}.get(night, night)
+    camera = after_days(0, healthy_night)
+    camera.shows(healthy_night, 9 * 3)
+    camera.shows("healthy", 5 * 3)
+    for hours in (10, 15, 15, 15):
+        camera.shows(day, hours * 3)
         camera.shows(night, 9 * 3)
     assert camera.firings == camera.state.report.firing == [alert]
     camera.shows("healthy", 9)

@@ -92,7 +92,7 @@ def test_nights_are_still_known_after_a_restart(tmp_path):
     learned = after_days(2, "infrared").state.learned
     store.save(LOBBY, Stored(learned))
     assert store.load(LOBBY).learned.hours == learned.hours
-    assert learned.hours.days_with("night", 0) == 0 < learned.hours.days_with("night", 2)
+    assert learned.hours.days_with("night", 0) == 2
 
 
 def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):

@@ -45,7 +45,9 @@ def test_a_motion_is_measured(across, down, zoom, degrees, expected):
     moved = cv2.warpAffine(
         faults.turn(scene, across, down, zoom), roll, (640, 360), borderMode=cv2.BORDER_REFLECT
     )
-    assert line_up(look(moved), [look(scene)], 16 / 9).shift == pytest.approx(expected, abs=0.025)
+    assert line_up(look(moved), [look(scene)], 16 / 9, 0.07).shift == pytest.approx(
+        expected, abs=0.025
+    )
 
 
 def test_nothing_of_what_is_ignored_reaches_a_look():
