@@ -1,8 +1,11 @@
 """The states of one alert: quiet, pending, firing."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from monitor.alerts.rule import Rule
+
+Ending = Literal["recovered", "accepted", "reset", "removed", "switched_off"]
+"""How an alert stopped firing."""
 
 _ROUNDING = 1e-6
 _SPARSE = 10.0
@@ -25,6 +28,9 @@ class AlertReport(NamedTuple):
     held: float = 0.0
     """While it is pending: the seconds with the fault, less those without."""
     cause: str | None = None
+    ending: Ending = "recovered"
+    is_over: bool = False
+    """Whether its fault is gone, though it may still be firing."""
 
 
 class Alarm:
@@ -116,10 +122,9 @@ class Alarm:
         if self._absent + _ROUNDING >= max(calm, self._grace) and has_enough:
             self.firing, self._absent, self._grace = False, 0.0, 0.0
 
-    def report(
-        self, value: float | None, threshold: float | None, cause: str | None = None
-    ) -> AlertReport:
+    def report(self, value: float | None, threshold: float | None) -> AlertReport:
         rule, pending = self.rule, self.active and not self.firing
         state = self.firing, pending, value, threshold, rule.measure
         times = self.began_at, self.ended_at, self._held or 0.0
-        return AlertReport(rule.name, rule.severity, *state, *times, cause)
+        is_over = self._last is not None and not self._last[1]
+        return AlertReport(rule.name, rule.severity, *state, *times, is_over=is_over)

@@ -18,7 +18,7 @@ _SIDE_SHARE = 0.9
 _SIDE_OVER_WHOLE = 1.6
 _NEARLY = 0.8
 # From this share of the width on, the view sees a blur too.
-_GROSS_SHARE = 1 / 150
+_GROSS_SHARE = 1 / 100
 
 
 def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
@@ -64,7 +64,9 @@ def _is_sky(picture: "PictureEvidence", side: str, limit: float) -> bool:
 
 def _is_glare(picture: "PictureEvidence", sigma: float) -> bool:
     """The sun's glow and soft clouds can outweigh a little scenery that is plainly still sharp."""
-    return picture.is_view_clear and sigma > _GROSS_SHARE * picture.seen.size[0]
+    reading = picture.reading if picture.is_fixed else None
+    is_sharp = reading is not None and reading.is_recognised and reading.verdict != "soft"
+    return is_sharp and sigma > _GROSS_SHARE * picture.seen.size[0]
 
 
 ALERT = Alert(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
-from monitor.alerts.alarm import Alarm
+from monitor.alerts.alarm import Alarm, Ending
 from monitor.alerts.rule import Rule
 
 Evidence = TypeVar("Evidence")
@@ -29,6 +29,8 @@ class Finding(NamedTuple):
     """A fault of a part of the picture hides no fault of the whole, and gives way to one."""
     cause: str | None = None
     """One of its alert's `causes`."""
+    ending: Ending = "recovered"
+    """Why it is no longer faulty."""
 
 
 class Others(Protocol):

@@ -33,13 +33,7 @@ class Judge(Generic[Evidence]):
 
     @property
     def reports(self) -> tuple[AlertReport, ...]:
-        findings = self._findings
-        return tuple(
-            self._alarms[name].report(
-                findings[name].value, findings[name].limit, self._cause_of(name)
-            )
-            for name in self._on
-        )
+        return tuple(self._report(name) for name in self._on)
 
     @property
     def is_quiet(self) -> bool:
@@ -63,13 +57,14 @@ class Judge(Generic[Evidence]):
         self,
         time: float,
         evidence: Evidence,
-        excuse_for: Callable[[str], Excuse | None] = lambda alert: None,
+        excuse_for: Callable[[str, bool], Excuse | None] = lambda alert, is_pending: None,
     ) -> None:
         self._evidence, self._findings = evidence, {}
         faulty = [name for name in self._alarms if self.is_faulty(name)]
-        excuses = {name: excuse_for(name) for name in faulty if ALERTS[name].may_be_habit}
-        # Habit keeps a fault from counting. It never ends one that already does.
-        self.excused = {n: e for n, e in excuses.items() if e and not self._alarms[n].active}
+        # Habit keeps an alert from firing. It never ends one.
+        quiet = (n for n in faulty if ALERTS[n].may_be_habit and not self._alarms[n].firing)
+        excuses = {name: excuse_for(name, self._alarms[name].active) for name in quiet}
+        self.excused = {name: excuse for name, excuse in excuses.items() if excuse}
         for name, alarm in self._alarms.items():
             finding, hiders = self._findings[name], self._hidden_by(name)
             if finding.faulty is None or (
@@ -102,6 +97,12 @@ class Judge(Generic[Evidence]):
 
     def is_on(self, name: str) -> bool:
         return name in self._on
+
+    def _report(self, name: str) -> AlertReport:
+        finding, cause = self._findings[name], self._cause_of(name)
+        report = self._alarms[name].report(finding.value, finding.limit)
+        is_plain = cause is None and finding.ending == report.ending
+        return report if is_plain else report._replace(cause=cause, ending=finding.ending)
 
     def _cause_of(self, name: str) -> str | None:
         """Return what most of the pictures before it fired said, as any one may be misread."""

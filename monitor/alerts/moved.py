@@ -17,9 +17,10 @@ def _test(alarm: Alarm, picture: "PictureEvidence", others: Others) -> Finding:
         return Finding()
     if picture.view.memory.former:
         return Finding(True, picture.view.memory.moved_by, limit)
-    if reading is None:
-        return Finding(False, None, limit)
-    return Finding(reading.verdict == "moved", reading.shift, limit)
+    is_moved, shift = (reading.verdict == "moved", reading.shift) if reading else (False, None)
+    return Finding(
+        is_moved, shift, limit, ending="accepted" if picture.aim.was_move_accepted else "recovered"
+    )
 
 
 ALERT = Alert(

@@ -120,7 +120,8 @@ class StreamState:
         before = self.learned
         self._picture = self._new_evidence(Learned(fixity=before.fixity, hours=before.hours))
         self._judge = Judge("picture", self._rules)
-        self.report = self.report._replace(alerts=self._unjudged_alerts(), baselines={})
+        alerts = tuple(alert._replace(ending="reset") for alert in self._unjudged_alerts())
+        self.report = self.report._replace(alerts=alerts, baselines={}, doubt=None)
 
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""

@@ -54,7 +54,8 @@ def _casts(
     # Twilight is violet, and infrared adds more red than blue.
     if is_pinker and not (is_dusk and blue > red):
         casts.append((min(red, blue), _NEWLY_PINK))
-        # A scene with a strong colour of its own may keep a little of it.
+        # A scene with a strong colour of its own, such as leaves, may keep some of it.
+        casts.append((min(redder, bluer), _TURN_TO_PINK))
         if min(red, blue) > -_NEWLY_PINK:
             casts.append(((red + blue) / 2, _TURN_TO_PINK))
     # Warm light takes blue away as it adds red, and dusk takes red as it adds blue.
