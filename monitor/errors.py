@@ -23,6 +23,8 @@ class InputError(Exception):
     def __init__(self, message: str, reason: Reason = Reason.OTHER) -> None:
         super().__init__(message)
         self.reason = reason
+        self.retry_after = 0.0
+        """The seconds that the server has asked us to wait."""
 
 
 class UsageError(ValueError):

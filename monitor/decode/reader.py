@@ -1,7 +1,6 @@
 """Frames from a source, in order, on a clock that only moves forward."""
 
 import math
-import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from threading import Event
@@ -12,6 +11,7 @@ from monitor.decode.frame import Frame
 from monitor.decode.modes import Decoding
 from monitor.decode.sound import SoundMeter
 from monitor.errors import InputError, Reason
+from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.receiver import Receiver, Run
 from monitor.sources.source import Source
@@ -103,7 +103,7 @@ class Reader:
     def _decode(self, run: Run, decoder: Decoder) -> Iterator[Decoded]:
         # A live stream is joined mid-way, where nothing decodes until a keyframe. That is no error.
         joined = not run.is_live
-        picture_at = time.monotonic()
+        picture_at = presence.running()
         failure = None
         try:
             for packet in run.packets:
@@ -116,13 +116,13 @@ class Reader:
                 self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
                 if pictures:
-                    joined, picture_at = True, time.monotonic()
+                    joined, picture_at = True, presence.running()
                     yield from pictures
-                elif run.is_live and time.monotonic() - picture_at > _LONGEST_KEYFRAME_WAIT:
+                elif run.is_live and presence.running() - picture_at > _LONGEST_KEYFRAME_WAIT:
                     if not decoder.may_skip:
                         raise InputError("video arrives, but no picture decodes", Reason.NO_VIDEO)
                     # Some cameras never mark a keyframe.
-                    decoder.may_skip, picture_at = False, time.monotonic()
+                    decoder.may_skip, picture_at = False, presence.running()
         except InputError as error:
             failure = error
         yield from decoder.drain()

@@ -7,7 +7,6 @@ request that failed, so an expired token would look like the end of the stream.
 import io
 import os
 import ssl
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -20,8 +19,10 @@ import urllib3
 from requests.adapters import HTTPAdapter
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 from requests.utils import get_environ_proxies
+from urllib3.util import Retry
 
 from monitor.errors import InputError, Reason
+from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.source import Source
 from monitor.sources.tls import client_context, trusted_certificates
@@ -29,6 +30,7 @@ from monitor.sources.tls import client_context, trusted_certificates
 _CHUNK = 1 << 16
 _PORTS = {"http": 80, "https": 443}
 _MOST_REDIRECTS, _MOST_HOSTS = 10, 1000
+_LONGEST_RETRY_AFTER = 600.0
 
 
 class _Origin(NamedTuple):
@@ -152,7 +154,9 @@ class Http:
             raise InputError("the server redirects in a circle")
         if not response.ok:
             response.close()
-            raise _status_failure(response.status_code)
+            failure = _status_failure(response.status_code)
+            failure.retry_after = retry_after(response)
+            raise failure
         return response
 
     def _ask(self, url: str, byte_range: str | None, origin: _Origin | None) -> requests.Response:
@@ -180,7 +184,7 @@ class Http:
 
     def read_all(self, chunks: Iterator[bytes], limit: int, seconds: float) -> bytes:
         """Return a whole body, unless it is too long or only trickles in."""
-        deadline = time.monotonic() + seconds
+        deadline = presence.running() + seconds
         body = io.BytesIO()
         for chunk in chunks:
             body.write(chunk)
@@ -188,7 +192,7 @@ class Http:
                 raise InputError(
                     f"a playlist, key, segment or picture is larger than {limit >> 20} MB"
                 )
-            if time.monotonic() > deadline:
+            if presence.running() > deadline:
                 raise failures.silent(seconds)
         return body.getvalue()
 
@@ -221,6 +225,15 @@ class Http:
             yield
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
             raise network_failure(error, self._source.timeout) from None
+
+
+def retry_after(response: requests.Response) -> float:
+    """Return the seconds for which a server asks to be left alone, within a bound."""
+    try:
+        seconds = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except (urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
+        return 0.0
+    return min(seconds, _LONGEST_RETRY_AFTER)
 
 
 def _status_failure(status: int) -> InputError:

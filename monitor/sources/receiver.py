@@ -1,7 +1,6 @@
 """The video packets of a source of any kind."""
 
 import math
-import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -12,6 +11,7 @@ import av
 from av.container import InputContainer
 
 from monitor.errors import InputError, Reason
+from monitor.presence import presence
 from monitor.sources import failures, opening
 from monitor.sources.connector import Ear, Manner, Part, Pictures
 from monitor.sources.feed import Feed
@@ -71,7 +71,7 @@ class Receiver:
 
     def runs(self) -> Generator[Run]:
         """Yield the runs of one connection or one pass. A live source always ends by raising."""
-        self._asked_at, frames_before = time.monotonic(), self.received_frames
+        self._asked_at, frames_before = presence.running(), self.received_frames
         lack: InputError | None = None
         with closing(self.connector.parts()) as parts:
             for part in parts:
@@ -89,7 +89,7 @@ class Receiver:
 
     @property
     def _is_overdue(self) -> bool:
-        return self.manner.is_live and time.monotonic() - self._asked_at > self.manner.patience
+        return self.manner.is_live and presence.running() - self._asked_at > self.manner.patience
 
     def _run_of(self, part: Part) -> Generator[Run, None, InputError | None]:
         """Yield the part's run. If it is a piece with no video, return why."""
@@ -153,14 +153,14 @@ class Receiver:
             if not self._may_go_on():
                 return
             if picture:
-                now, packet = time.monotonic(), av.Packet(picture)
+                now, packet = presence.running(), av.Packet(picture)
                 packet.pts = packet.dts = round(now / track.tick)
                 packet.is_keyframe = True
                 self.received_bytes += len(picture)
                 self.received_frames += 1
                 self._on_packet(now, now - self._asked_at, now)
                 yield packet
-                self._asked_at = time.monotonic()
+                self._asked_at = presence.running()
 
     def _packets(
         self, part: Part, container: InputContainer, stream: av.VideoStream
@@ -173,12 +173,12 @@ class Receiver:
         sounds = [each.index for each in container.streams.audio if each.codec_context][:1]
         ticks = [float(each.time_base or 0) for each in container.streams]
         # Opening, as of the next run of HLS segments, is waiting too.
-        opened_in = time.monotonic() - self._asked_at
+        opened_in = presence.running() - self._asked_at
         blocking = None if isinstance(part.target, Feed) or not live else container
-        self._asked_at, self._awaited = time.monotonic(), blocking
+        self._asked_at, self._awaited = presence.running(), blocking
         try:
             for packet in container.demux():
-                now = time.monotonic()
+                now = presence.running()
                 waited = now - self._asked_at
                 if self._stop.is_set():
                     return
@@ -197,7 +197,7 @@ class Receiver:
                     count, self._awaited = count + 1, None
                     self.received_frames += 1
                     yield packet
-                    self._asked_at, self._awaited = time.monotonic(), blocking
+                    self._asked_at, self._awaited = presence.running(), blocking
         except IndexError:
             pass  # How PyAV ends a container that gained a track after it was opened.
         except av.FFmpegError as error:

@@ -2,11 +2,11 @@
 
 import ipaddress
 import socket
-import time
 from collections.abc import Generator, Iterator
 from urllib.parse import parse_qs, urlsplit
 
 from monitor.errors import InputError, system_cause
+from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.connector import Connector, Part
 from monitor.sources.transport_stream import PACKET, parts_of
@@ -31,7 +31,7 @@ class Udp(Connector):
 
     def _receive(self, listener: socket.socket) -> Iterator[bytes]:
         """Take datagrams in batches, as waking for each would cost more than decoding."""
-        heard_at = time.monotonic()
+        heard_at = presence.running()
         while not self._stop.wait(_GATHERING_SECONDS):
             datagrams: list[bytes] = []
             try:
@@ -40,9 +40,9 @@ class Udp(Connector):
             except BlockingIOError:
                 pass
             if data := b"".join(datagrams):
-                heard_at = time.monotonic()
+                heard_at = presence.running()
                 yield data
-            elif time.monotonic() - heard_at > self.manner.patience:
+            elif presence.running() - heard_at > self.manner.patience:
                 raise failures.silent(self.manner.patience)
 
 

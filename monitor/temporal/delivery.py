@@ -76,9 +76,20 @@ class Deliveries:
     def __init__(self) -> None:
         self._totals: deque[Totals] = deque()
         self._damaged_at: deque[float] = deque()
+        self._last, self._counted = (0, 0, 0), [0, 0, 0]
 
-    def add(self, now: Totals, down_since: float | None, burst: float) -> Delivery:
+    def add(
+        self, now: Totals, down_since: float | None, burst: float, *, is_excused: bool = False
+    ) -> Delivery:
+        """With `is_excused`, what was lost since the last call is not the stream's fault."""
         totals, damaged_at = self._totals, self._damaged_at
+        counts = now.errors, now.lost_packets, now.breaks
+        if not is_excused:
+            self._counted = [
+                sum_ + new - old
+                for sum_, new, old in zip(self._counted, counts, self._last, strict=True)
+            ]
+        self._last, now = counts, Totals(now.time, now.received, now.decoded, *self._counted)
         if not totals or now.time - totals[-1].time >= 1:
             if (
                 totals

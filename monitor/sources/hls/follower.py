@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from monitor.errors import InputError, Reason
+from monitor.presence import presence
 from monitor.sources.connector import Ear, Manner
 from monitor.sources.hls.playlist import Playlist, Resource, Segment, choose_variant, parse_playlist
 from monitor.sources.http_client import Http
@@ -156,7 +157,7 @@ class Follower:
             yield _Download(run, is_first, header, data, segment.duration)
 
     def _follow(self, load: Load, playlist: Playlist) -> Iterator[Segment]:
-        grew_at = loaded_at = time.monotonic()
+        grew_at, loaded_at = presence.running(), time.monotonic()
         mishaps = _Mishaps(tolerated=True)
         while True:
             target = playlist.target_duration
@@ -164,13 +165,13 @@ class Follower:
             self._tell(Manner("hls", self._is_live, self._patience, target, 10 + 2 * target))
             fresh = self._unplayed(playlist)
             if fresh:
-                grew_at = time.monotonic()
+                grew_at = presence.running()
             for segment in fresh:
                 self._played = segment
                 yield segment
             if playlist.ended:
                 return
-            if not fresh and time.monotonic() - grew_at > self._patience:
+            if not fresh and presence.running() - grew_at > self._patience:
                 raise InputError("the playlist has stopped growing", Reason.TIMEOUT)
             # RFC 8216, 6.3.4.
             interval = max(target if fresh else target / 2, _SHORTEST_RELOAD)
