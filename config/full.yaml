@@ -54,5 +54,6 @@ notify:
     severity: critical
 
 web:
+  url: https://vqmon.example.org
   basic_auth: {username: admin, password: "${WEB_PASSWORD}"}
   admin: true

@@ -35,8 +35,8 @@ KEYS = {
     schema.Alert: "for severity measure window above below clear ratio",
     schema.Incidents: "keep max_size",
     schema.Receiver: "url webhook severity alerts streams labels",
-    schema.Mqtt: "url username password password_file ca_file",
-    schema.Web: "basic_auth admin public_pictures",
+    schema.Mqtt: "url username password password_file ca_file name",
+    schema.Web: "basic_auth admin public_pictures url",
 }
 SERIES = (
     "alert_firing alert_threshold stream_up stream_info last_frame_timestamp_seconds build_info "

@@ -1,5 +1,6 @@
 """From a user's file, or bare URLs, to settings."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -208,4 +209,7 @@ def _web(document: Document, web: schema.Web | None) -> WebSettings:
         login = web.basic_auth.username or "", read_password(document, web.basic_auth, place) or ""
         if not all(login):
             document.complain(place, "basic_auth: give a `username`, and a password for it")
-    return WebSettings(login, web.admin, web.public_pictures)
+    url = web.url and web.url.strip().rstrip("/")
+    if url and not re.fullmatch(r"(?i)https?://[^\s/?#@]+(/[^\s?#]*)?", url):
+        document.complain(("web", "url"), "url: write it like https://vqmon.example, with no login")
+    return WebSettings(login, web.admin, web.public_pictures, url)

@@ -27,7 +27,9 @@ def apprise_service(url: str) -> Any:
     import apprise
 
     # Their lines quote the address.
-    logging.getLogger("apprise").propagate = False
+    logger = logging.getLogger("apprise")
+    logger.propagate = False
+    logger.setLevel(logging.DEBUG)  # Only there does it say why a connection failed.
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
     asset = apprise.AppriseAsset(
         app_id="vqmon",
@@ -136,4 +138,5 @@ def broker_of(document: Document, keys: schema.Mqtt) -> Broker | None:
         keys.username or username,
         read_password(document, keys, ("mqtt",)) or password,
         checked_ca_file(document, keys.ca_file, ("mqtt",)),
+        keys.name,
     )

@@ -132,6 +132,7 @@ class Web(Model):
     basic_auth: Credentials | None = Field(None, description="Guards all but the health routes.")
     admin: bool = Field(False, description="Allows the POST routes.")
     public_pictures: bool = Field(False, description="Shows pictures to all who reach the port.")
+    url: str | None = Field(None, description="Where people reach the pages. Messages link there.")
 
 
 class Incidents(Model):
@@ -159,6 +160,7 @@ def _receivers(value: object) -> object:
 class Mqtt(Credentials):
     url: Secret = Field(description="The broker, like mqtt://broker.example:1883.")
     ca_file: str | None = Field(None, description="Certificates of a private CA, as PEM.")
+    name: Text | None = Field(None, description="Of this installation, if several share a broker.")
 
 
 class Root(Model):

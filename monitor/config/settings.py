@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from monitor.alerts.rule import Rule
 from monitor.config.values import DEFAULT_LISTEN, Listen
@@ -48,12 +49,23 @@ class StreamSettings:
     former_name: str | None = field(default=None, repr=False)
     """If an earlier release named it otherwise, as it left a secret in the name."""
 
+    @property
+    def host(self) -> str | None:
+        """The server's name, without its port."""
+        return urlsplit(self.source.location).hostname if self.source.scheme != "file" else None
+
+    @property
+    def site(self) -> str | None:
+        return self.labels.get("site")
+
 
 @dataclass(frozen=True)
 class WebSettings:
     login: tuple[str, str] | None = field(default=None, repr=False)
     admin: bool = False
     public_pictures: bool = False
+    url: str | None = None
+    """Where people reach the pages, with no slash at its end."""
 
 
 class Keeping(NamedTuple):
@@ -97,6 +109,8 @@ class Broker:
     username: str | None = field(repr=False)
     password: str | None = field(repr=False)
     ca_file: str | None
+    name: str | None = None
+    """Keeps this installation's entities apart from another's."""
 
 
 @dataclass(frozen=True)
@@ -113,4 +127,6 @@ class Settings:
     shard: str = ""
     elsewhere: frozenset[str] = frozenset()
     """The streams of the other shards."""
+    site_sizes: Mapping[str | None, int] = field(default_factory=dict)
+    """How many streams each site has, on all shards."""
     warnings: tuple[str, ...] = ()
