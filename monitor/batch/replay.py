@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.alerts.alarm import AlertReport
 from monitor.alerts.learned import Learned
+from monitor.batch.onset import Onsets
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
 from monitor.temporal.attention import Attention
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
 
 # Beyond its `for`, an alert needs a moment to see the fault, and a few pictures.
 _SLACK_SECONDS, _FEWEST_PICTURES = 4.0, 5
+
+
+class _Span(NamedTuple):
+    noticed_start: float | None
+    noticed_end: float
+    start: float
+    end: float
 
 
 class Replay:
@@ -30,6 +38,8 @@ class Replay:
         self.attention = Attention() if plan.decoding == "auto" else None
         self._is_awaited = False
         self._firing: dict[str, int] = {}
+        self._onsets = Onsets()
+        self._spans: dict[str, _Span] = {}
         self._healthy: Frame | None = None
         self._last: Frame | None = None
 
@@ -57,7 +67,10 @@ class Replay:
         self.judged += measured.seen is not None or not self.watcher.observes
         if report.looks_normal:
             self._healthy = frame
+        self._onsets.add(frame.time, measured)
         for alert in report.alerts:
+            if alert.firing or alert.pending or alert.name in self._firing:
+                self._follow(alert)
             if alert.firing and alert.name not in self._firing:
                 self._open(alert, frame)
             elif not alert.firing and alert.name in self._firing:
@@ -65,7 +78,7 @@ class Replay:
                 self.events[index] = replace(
                     self.events[index],
                     end=round(frame.time, 3),
-                    fault_end=round(max(alert.ended_at, alert.began_at), 3),
+                    fault_end=round(max(self._spans[alert.name][2:]), 3),
                     end_time=_own_time(frame),
                 )
 
@@ -79,10 +92,31 @@ class Replay:
             is_short |= last.taken is not None and self.judged < _FEWEST_PICTURES
             if is_short and alert.pending and alert.held >= last.time / 2:
                 self._open(alert, last)
+            elif alert.firing and alert.is_over:
+                index, end = self._firing[alert.name], round(self._spans[alert.name].end, 3)
+                self.events[index] = replace(self.events[index], fault_end=end)
+
+    def _follow(self, alert: AlertReport) -> None:
+        """Look for a fault's own start and end while the frames round them are at hand."""
+        known = self._spans.get(alert.name, _Span(None, 0.0, 0.0, 0.0))
+        start, end = known.start, known.end
+        if alert.began_at != known.noticed_start:
+            start = (
+                alert.began_at
+                if alert.measure
+                else self._onsets.find(alert.name, alert.began_at, end)
+            )
+        if alert.ended_at != known.noticed_end:
+            end = (
+                alert.ended_at
+                if alert.measure
+                else self._onsets.find(alert.name, alert.ended_at, start)
+            )
+        self._spans[alert.name] = _Span(alert.began_at, alert.ended_at, start, end)
 
     def _open(self, alert: AlertReport, frame: Frame) -> None:
         self._firing[alert.name] = len(self.events)
-        start, began = round(frame.time, 3), round(alert.began_at, 3)
+        start, began = round(frame.time, 3), round(self._spans[alert.name].start, 3)
         self.events.append(
             Event(
                 alert.name, start, fault_start=began, start_time=_own_time(frame), cause=alert.cause

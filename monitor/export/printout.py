@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import datetime, timedelta
 from typing import Any, TextIO
 
 from monitor.batch.results import Event, FrameScores, Result
@@ -32,9 +33,16 @@ def result_record(result: Result, layout: Format, *, timelapse: bool = False) ->
 
 
 def event_words(event: Event) -> str:
-    start, end = timecode(event.start), "the end" if event.end is None else timecode(event.end)
-    if event.start_time:
-        start, end = (time.replace("T", " ") for time in (event.start_time, event.end_time or end))
+    """Give the fault's own span. Its alert began and ended later."""
+
+    def when(seconds: float) -> str:
+        if event.start_time is None:
+            return timecode(seconds)
+        taken = datetime.fromisoformat(event.start_time) + timedelta(seconds=seconds - event.start)
+        return taken.isoformat(" ", "seconds")
+
+    start = when(event.start if event.fault_start is None else event.fault_start)
+    end = "the end" if event.fault_end is None else when(event.fault_end)
     cause = f" ({event.cause})" if event.cause else ""
     return f"{event.alert} from {start} to {end}{cause}"
 

@@ -18,14 +18,18 @@ from monitor.measures.table import Measure
 from monitor.text import figure, printable, span, timecode
 
 _GAP_STEPS = 4
+# These say what is shown, and not how well.
+_OF_THE_CONTENT = ("brightness", "change", "detail", "sound_level")
 
 
 def write_report(path: Path, reviews: Sequence[Review], measures: Sequence[Measure]) -> None:
+    ranked = [measure for measure in measures if measure.name not in _OF_THE_CONTENT] or measures
+
     def badness(review: Review) -> tuple[bool, bool, float]:
         result = review.result
-        mean = result.measures[measures[0].name].mean
-        score = math.inf if mean is None else measures[0].badness(mean)
-        return bool(result.error), bool(result.events), score
+        means = ((measure, result.measures[measure.name].mean) for measure in ranked)
+        scores = [_excess(measure, mean) for measure, mean in means if mean is not None]
+        return bool(result.error), bool(result.events), max(scores, default=math.inf)
 
     templates = Environment(
         loader=PackageLoader("monitor.export"),
@@ -48,6 +52,12 @@ def write_report(path: Path, reviews: Sequence[Review], measures: Sequence[Measu
         days=_days,
     )
     page.dump(str(path), "utf-8")
+
+
+def _excess(measure: Measure, value: float) -> float:
+    """Return 0 at the good end of a measure's usual range, and 1 at its bad end."""
+    best, worst = sorted(measure.badness(float(end)) for end in measure.usual_range.split()[:3:2])
+    return (measure.badness(value) - best) / (worst - best)
 
 
 def _finding(result: Result) -> tuple[str, str]:
