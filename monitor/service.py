@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 from monitor.config.values import Listen
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.resources import Memory, allow_many_sockets
+from monitor.presence import presence
 from monitor.web.app import create_app
 from monitor.web.server import serve
 
@@ -39,6 +40,7 @@ def run(
         "watching %d stream%s; metrics at http://%s/metrics", count, "s" * (count != 1), address
     )
     daemon.start()
+    presence.start()
     try:
         while carry_on():
             with suppress(Empty):

@@ -10,7 +10,7 @@ from monitor.errors import InputError, UsageError
 from monitor.text import printable
 
 if TYPE_CHECKING:
-    from monitor.config.settings import Receiver, StreamSettings
+    from monitor.config.settings import Broker, Receiver, StreamSettings
 
 _CONNECTIONS_AT_ONCE = 16
 
@@ -32,11 +32,19 @@ def check(
         say(f"warning: {warning}")
     count = len(settings.streams)
     print(f"{printable(str(path))}: valid, {count} stream{'s' * (count != 1)}")
-    if notify and not settings.receivers:
-        raise UsageError("--notify: the configuration has no receiver under `notify`")
+    if notify and not (settings.receivers or settings.broker):
+        raise UsageError(
+            "--notify: the configuration has no receiver under `notify`, and no `mqtt`"
+        )
     pool, status = ThreadPoolExecutor(_CONNECTIONS_AT_ONCE), Exit.FINE
     trials = [(s.name, pool.submit(_try, s)) for s in settings.streams if connect]
-    trials += [(f"receiver {r.name}", pool.submit(_tell, r)) for r in settings.receivers if notify]
+    trials += [
+        (f"receiver {r.name}", pool.submit(_tell, r, settings.web.url))
+        for r in settings.receivers
+        if notify
+    ]
+    if notify and settings.broker:
+        trials.append(("mqtt", pool.submit(_try_broker, settings.broker)))
     for name, trial in trials:
         fine, words = trial.result()
         print(f"{printable(name)}: {words}", flush=True)
@@ -44,15 +52,22 @@ def check(
     return status
 
 
-def _tell(receiver: "Receiver") -> tuple[bool, str]:
-    from monitor.notify.channels import DeliveryError, send_test
+def _tell(receiver: "Receiver", link: str | None) -> tuple[bool, str]:
+    from monitor.notify.delivery import DeliveryError
+    from monitor.notify.trial import send_test
     from monitor.synthetic.scenes import sample_jpeg
 
     try:
-        send_test(receiver, sample_jpeg())
+        return True, send_test(receiver, sample_jpeg(), link)
     except DeliveryError as error:
         return False, f"failed: {error}"
-    return True, "sent"
+
+
+def _try_broker(broker: "Broker") -> tuple[bool, str]:
+    from monitor.notify.broker import try_broker
+
+    problem = try_broker(broker)
+    return problem is None, f"failed: {problem}" if problem else "ok"
 
 
 def _try(stream: "StreamSettings") -> tuple[bool, str]:

@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -42,6 +43,7 @@ def watch(
             taken = {stream.name for stream in streams}
             streams += tuple(streams_for(urls, load_plan(config), taken))
         names = frozenset(stream.name for stream in streams)
+        site_sizes = Counter(stream.site for stream in streams)
         if part:
             streams = tuple(stream for stream in streams if part.owns(stream.name))
         held_open = sum(stream.plan.every is None for stream in streams)
@@ -58,6 +60,7 @@ def watch(
             listen=address or settings.listen,
             state_dir=state_dir or settings.state_dir,
             origin=settings.origin or str(address or settings.listen),
+            site_sizes=site_sizes,
             shard=shard or "",
             elsewhere=names - {stream.name for stream in streams},
         )

@@ -24,7 +24,7 @@ class Daemon:
         self.settings = settings
         store = _store_for(settings)
         folder = store.folder if settings.keeping.on_disk else None
-        self.telling = Telling(folder, lambda: self.supervisor.statuses())
+        self.telling = Telling(folder, lambda: self.supervisor.workers.values())
         self.supervisor: Supervisor = Supervisor(store, self.telling.recorder.add)
         self.ready = False
         self.reload_succeeded = True
@@ -71,6 +71,7 @@ class Daemon:
 
     def tick(self) -> None:
         with self._lock:
+            self.telling.tick()
             self.supervisor.tick()
 
     def stop(self) -> None:

@@ -15,12 +15,15 @@ from monitor.decode.reader import Reader
 from monitor.decode.turns import turns
 from monitor.measures.table import any_needs
 from monitor.pipeline import Gauges
+from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.source import Source
 from monitor.temporal.attention import Attention
 
 _SOURCE_PAUSED_SECONDS = 0.9
 _PAGE_SECONDS = 8.0
+# After a pause of our own, the frames on either side of it are no evidence of a lasting fault.
+_OWN_PAUSE_SECONDS = 10.0
 # A socket's first buffer holds this much, so the camera is not held up.
 _NAP_BYTES, _LONGEST_NAP, _DRAINED_SECONDS = 120_000, 0.3, 0.004
 
@@ -34,7 +37,8 @@ class Follower(Worker):
         self._watched_until = -math.inf
         source = self.settings.source
         self._may_nap = source.scheme.startswith("rtsp") and source.transport == "tcp"
-        self._napped = time.monotonic(), 0
+        self._napped = presence.running(), 0
+        self._frame_at, self._away = presence.running(), presence.away()
         self._load = Load.NORMAL
         self._waited_seconds = self._longest_wait = self._outage = 0.0
         if self.settings.plan.decoding == "auto":
@@ -99,7 +103,7 @@ class Follower(Worker):
 
     def _connect(self) -> None:
         """Read until stopped. A recording starts again when it ends."""
-        self._life.connect(time.monotonic())
+        self._life.connect(presence.running())
         pace, self._load = Pace(), Load.NORMAL
         self._reader.decoding = self._decoding()
         cpu_before = time.thread_time() - self._processing_seconds
@@ -109,7 +113,7 @@ class Follower(Worker):
                     self._keep_pace(pace, frame)
                     if self._take(frame):
                         self._processing_seconds = time.thread_time() - cpu_before
-                    self._frame_timestamp = time.time()
+                    self._frame_timestamp, self._frame_at = time.time(), presence.running()
             if self._receiver.manner.is_live:
                 raise failures.ended()
 
@@ -120,7 +124,10 @@ class Follower(Worker):
             return False
         if not self._life.has_picture and self._frame_timestamp is not None:
             # The time that the stream was away passes for its windows too.
-            self._outage += max(time.time() - self._frame_timestamp, 0)
+            self._outage += presence.running() - self._frame_at
+        away_before, self._away = self._away, presence.away()
+        if self._away - away_before > _OWN_PAUSE_SECONDS:
+            self._watcher.state.interrupt()
         with turns:
             report = self._score(gauged, frame, self._outage)
         self._attention.note(is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing))
@@ -129,7 +136,7 @@ class Follower(Worker):
     def _keep_pace(self, pace: Pace, frame: Frame) -> None:
         if not self._receiver.manner.is_live:
             early = pace.until_due(time.monotonic(), frame.time)
-            self._life.rest(time.monotonic() + early)
+            self._life.rest(presence.running() + early)
             self._stop.wait(early)
         elif self._longest_wait > _SOURCE_PAUSED_SECONDS:
             pace.excuse()

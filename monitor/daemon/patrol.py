@@ -6,14 +6,17 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from itertools import count
-from threading import Condition, Event, Thread
+from threading import Condition, Event, Lock, Thread
 
+from monitor.daemon.neighbours import Neighbours
 from monitor.daemon.worker import Worker
 from monitor.decode.reader import Reader
 from monitor.decode.shelved import Shelved
 from monitor.decode.turns import turns
 from monitor.pipeline import Gauged
+from monitor.presence import presence
 from monitor.sources.source import Source
 
 _MOST_THREADS, _MOST_SUSPECTS = 256, 64
@@ -84,19 +87,43 @@ class Patrol:
 
 
 _patrol = Patrol()
+_neighbours = Neighbours()
 
 
 class Visitor(Worker):
     def start(self, phase: float = 0.0) -> None:
         assert self.settings.plan.every is not None
         now, self._every = time.monotonic(), self.settings.plan.every
-        self._began_at, self._first_round = now, now + phase * self._every
+        self._first_round, self._due_at = now + phase * self._every, now
         self._ticked_at = -math.inf
         self._is_away = Event()
         self._is_away.set()
+        self._planning, self._ticket, self._is_early = Lock(), 0, False
+        self._frames_began_at = presence.running()
         self._life.rest(math.inf)
         self.journal.note(self.status)
+        _neighbours.add(self)
         self._plan(now + phase * min(self._every, _FIRST_ROUND_SECONDS))
+
+    def stop(self) -> None:
+        _neighbours.remove(self)
+        super().stop()
+
+    @property
+    def may_have_news(self) -> bool:
+        return self._is_early or super().may_have_news
+
+    @property
+    def is_failing(self) -> bool:
+        return self._standing().down_since is not None
+
+    def visit_early(self) -> None:
+        """Bring the next visit forward, unless its server wants to be left alone."""
+        with self._planning:
+            now = time.monotonic()
+            if self._is_away.is_set() and self._left_alone_until <= now < self._due_at:
+                self._is_early = True
+                self._plan(now)
 
     def join(self, seconds: float) -> bool:
         self._receiver.interrupt_if_overdue()
@@ -120,25 +147,35 @@ class Visitor(Worker):
         return Reader(source, decoding="keyframes", stop=self._stop, on_packet=hear)
 
     def _plan(self, at: float, *, is_suspect: bool = False) -> None:
-        self._due_at = at
-        _patrol.plan(at, self._visit, is_suspect=is_suspect)
+        """A new ticket makes the visit that was planned before it void."""
+        self._due_at, self._ticket = at, self._ticket + 1
+        _patrol.plan(at, partial(self._visit, self._ticket), is_suspect=is_suspect)
 
-    def _visit(self) -> None:
-        if self._stop.is_set():
-            return
-        self._is_away.clear()
-        began, cpu_before, had_picture = (
-            time.monotonic(),
+    def _visit(self, ticket: int) -> None:
+        with self._planning:
+            if self._stop.is_set() or ticket != self._ticket:
+                return
+            self._is_away.clear()
+        cpu_before, had_picture, was_failing = (
             time.thread_time(),
             self._life.has_picture,
+            self.is_failing,
         )
-        self._lag = max(began - self._due_at, 0)
-        self._life.visit(began)
+        self._lag = max(time.monotonic() - self._due_at, 0)
+        self._life.visit(presence.running())
         delay = self._attempt(self._take_a_picture)
         self._life.rest(math.inf)
         self._processing_seconds += time.thread_time() - cpu_before
         self._ticked_at = -math.inf
-        self._is_away.set()
+        with self._planning:
+            self._plan_the_next(delay, had_picture=had_picture)
+            self._is_early = False
+            self._is_away.set()
+        if self.is_failing != was_failing:
+            _neighbours.look_around(self, self._every)
+
+    def _plan_the_next(self, delay: float | None, *, had_picture: bool) -> None:
+        """`delay` is the wait that a failure calls for."""
         now = time.monotonic()
         if delay is not None and had_picture and delay < _SECOND_TRY_SECONDS:
             # One failed request is no outage, and the next visit is too long to wait to know.
@@ -151,7 +188,7 @@ class Visitor(Worker):
         with closing(self._reader.frames()) as frames:
             frame = next(frames, None)
         if frame:
-            frame = frame._replace(time=time.monotonic() - self._began_at)
+            frame = frame._replace(time=presence.running() - self._frames_began_at)
             self._life.rest(math.inf)
             with turns:
                 self._score(Gauged(frame, {}), Shelved.of(frame))

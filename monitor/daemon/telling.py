@@ -1,49 +1,86 @@
 """What becomes of alerts beyond the series: incidents, messages and MQTT, as configured."""
 
 import hashlib
+import logging
+import socket
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.config.settings import Settings
-from monitor.daemon.status import Status
+from monitor.daemon.worker import Worker
+from monitor.incidents import archive
 from monitor.incidents.database import Database
 from monitor.incidents.incident import Incident
+from monitor.incidents.mailbox import Mailbox
 from monitor.incidents.recorder import Change, Duties, Recorder
-from monitor.notify.courier import Courier, Tally, key_of
+from monitor.notify.courier import Courier, Round, Tally, key_of
 from monitor.notify.home_assistant import Reading
+from monitor.notify.message import Fleet, Message
+from monitor.notify.services import count_targets
+from monitor.presence import presence
 
 if TYPE_CHECKING:
     from monitor.notify.mqtt import Publisher
 
+log = logging.getLogger("vqmon")
+
+OVERLOAD = (
+    "It gets too little processor time to watch its cameras, so faults may be found late. "
+    "No camera is blamed for that. Free the machine, or give vqmon fewer streams."
+)
+
 _FLUSH_SECONDS = 5.0
+_NOTICE_SECONDS = 3600.0
 
 
 class Telling:
-    def __init__(self, folder: Path | None, statuses: Callable[[], list[Status]]) -> None:
+    def __init__(self, folder: Path | None, workers: Callable[[], Collection[Worker]]) -> None:
         self.database = Database(folder)
         self.recorder = Recorder(self.database)
-        self.watched_since: Mapping[str, float] = {}
-        self._statuses = statuses
+        self._workers = workers
+        self._names: Collection[str] = ()
         self._couriers: Mapping[str, Courier] = {}
         self._labels: Mapping[str, Mapping[str, str]] = {}
         """Of each stream that is or was ours, as the end of a removed one is still to be told."""
         self._publisher: Publisher | None = None
+        self._is_overloaded = False
+        self._noticed_at: float | None = None
+
+    @property
+    def watched_since(self) -> Mapping[str, float]:
+        """It is empty while vqmon is overloaded."""
+        return self.recorder.duties.watched_since or {}
 
     @property
     def tallies(self) -> list[Tally]:
-        return [courier.tally for courier in self._couriers.values()]
+        by_receiver = defaultdict(list)
+        for courier in self._couriers.values():
+            by_receiver[courier.tally.receiver].append(courier.tally[1:])
+        return [
+            Tally(name, *map(sum, zip(*counts, strict=True)))
+            for name, counts in by_receiver.items()
+        ]
 
     def apply(self, settings: Settings) -> dict[str, set[str]]:
         """Take new settings, and return the alerts of each stream that are to carry on."""
-        self.recorder.flush(_FLUSH_SECONDS)
         now, known = time.time(), self.watched_since
-        self.watched_since = {s.name: known.get(s.name, now) for s in settings.streams}
-        origin = self._hashed(settings.origin)
+        self.recorder.note_watched(now)
+        if renamed := {s.former_name: s.name for s in settings.streams if s.former_name}:
+            self.recorder.add(partial(archive.rename_streams, renamed))
+        self.recorder.flush(_FLUSH_SECONDS)
+        self._names = [stream.name for stream in settings.streams]
+        since = {name: known.get(name, now) for name in self._names if not self._is_overloaded}
+        origin = _hashed(self.database.salt, settings.origin)
         self.recorder.duties = Duties(
-            origin, self.watched_since, settings.keeping, self._receivers_of
+            origin,
+            since,
+            settings.keeping,
+            self._receivers_of,
+            lambda name: self._labels.get(name, {}),
         )
         rules = {s.name: {(r.name, r.measure) for r in s.plan.rules} for s in settings.streams}
         carrying_on, over = defaultdict(set), []
@@ -52,18 +89,33 @@ class Telling:
             if (incident.alert, incident.measure) in rules.get(name, ()):
                 carrying_on[name].add(incident.alert)
             elif name in rules or (is_ours and name not in settings.elsewhere):
-                over.append(incident)
-        unlabelled: dict[str, Mapping[str, str]] = {incident.stream: {} for incident in over}
+                over.append(
+                    incident._replace(
+                        end=now, ending="switched_off" if name in rules else "removed"
+                    )
+                )
         ours = {name: of for name, of in self._labels.items() if name not in settings.elsewhere}
-        self._labels = unlabelled | ours | {s.name: s.labels for s in settings.streams}
+        self._labels = (
+            {i.stream: i.labels for i in over} | ours | {s.name: s.labels for s in settings.streams}
+        )
         self._employ_couriers(settings)
         for incident in over:
-            self.recorder.add(Change(incident._replace(end=now)))
+            self.recorder.add(Change(incident))
         self._publish(settings)
         return carrying_on
 
+    def tick(self) -> None:
+        """Keep the time in which vqmon could not look out of the time that was watched."""
+        while presence.gaps:
+            start, end = presence.gaps.popleft()
+            self.recorder.note_watched(start)
+            since = {} if end is None else dict.fromkeys(self._names, end)
+            self.recorder.duties = self.recorder.duties._replace(watched_since=since)
+            self._note_overload(is_overloaded=end is None)
+
     def stop(self, seconds: float) -> None:
         """A message that is on its way is given a moment, or it would be sent again."""
+        self.recorder.note_watched(time.time())
         self.recorder.flush(_FLUSH_SECONDS)
         deadline = time.monotonic() + seconds
         for courier in self._couriers.values():
@@ -73,41 +125,57 @@ class Telling:
         for courier in self._couriers.values():
             courier.thread.join(max(deadline - time.monotonic(), 0))
 
-    def _hashed(self, text: str) -> str:
-        return hashlib.sha256(f"{self.database.salt} {text}".encode(errors="replace")).hexdigest()[
-            :12
-        ]
+    def _note_overload(self, *, is_overloaded: bool) -> None:
+        was_overloaded, self._is_overloaded = self._is_overloaded, is_overloaded
+        if was_overloaded and not is_overloaded:
+            log.info("vqmon keeps up again")
+        if is_overloaded and not was_overloaded:
+            log.warning("vqmon is overloaded. %s", OVERLOAD)
+            now = time.monotonic()
+            if self._noticed_at is None or now - self._noticed_at > _NOTICE_SECONDS:
+                self._noticed_at = now
+                for courier in self._couriers.values():
+                    link = courier.round.fleet.web_url
+                    courier.notices.append(
+                        Message("vqmon is overloaded", OVERLOAD, "warning", link)
+                    )
 
     def _receivers_of(self, incident: Incident) -> list[str]:
-        alert = (
-            incident.stream,
-            self._labels.get(incident.stream, {}),
-            incident.alert,
-            incident.severity,
-        )
-        return [key for key, courier in self._couriers.items() if courier.receiver.takes(*alert)]
+        alert = incident.stream, incident.labels, incident.alert, incident.severity
+        return [key for key, each in self._couriers.items() if each.round.receiver.takes(*alert)]
 
     def _employ_couriers(self, settings: Settings) -> None:
         old, new = self._couriers, {}
+        fleet = Fleet({s.name: s for s in settings.streams}, settings.site_sizes, settings.web.url)
         for receiver in settings.receivers:
-            key = key_of(receiver, self.database.salt)
-            new[key] = old.get(key) or Courier(self.database, receiver, key)
-            new[key].receiver, new[key].streams = receiver, self._labels.keys()
+            round_ = Round(receiver, self._labels.keys(), fleet, self._is_more_coming)
+            stem = key_of(receiver, self.database.salt)
+            for target in range(1 if receiver.is_webhook else count_targets(receiver.url)):
+                key = f"{stem}.{target}" if target else stem
+                new[key] = old.get(key) or Courier(Mailbox(self.recorder, key), round_, target)
+                new[key].round = round_
         for key in old.keys() - new.keys():
             old[key].stop()
         self._couriers = new
 
+    def _is_more_coming(self) -> bool:
+        return any(worker.may_have_news for worker in self._workers())
+
     def _publish(self, settings: Settings) -> None:
-        if self._publisher and self._publisher.broker != settings.broker:
+        broker = settings.broker
+        if self._publisher and self._publisher.broker != broker:
             self._publisher.stop()
             self._publisher = None
-        if settings.broker and not self._publisher:
+        if broker and not self._publisher:
             from monitor.notify.mqtt import Publisher
 
-            node = f"vqmon_{self._hashed(settings.origin + settings.shard)}"
-            self._publisher = Publisher(settings.broker, node, self._readings)
+            # Without a file, the salt is new at each start.
+            is_kept = not self.database.is_in_memory
+            salt = self.database.salt if is_kept else f"{socket.gethostname()} {broker.name}"
+            node = f"vqmon_{_hashed(salt, settings.origin + settings.shard)}"
+            self._publisher = Publisher(broker, node, self._readings)
         if self._publisher:
-            self._publisher.describe(settings.streams)
+            self._publisher.describe(settings.streams, settings.elsewhere)
 
     def _readings(self) -> dict[str, Reading]:
         return {
@@ -116,5 +184,9 @@ class Telling:
                 {name: measure.score for name, measure in status.measures.items()}
                 | {"frame_rate": status.frame_rate},
             )
-            for status in self._statuses()
+            for status in (worker.status() for worker in self._workers())
         }
+
+
+def _hashed(salt: str, text: str) -> str:
+    return hashlib.sha256(f"{salt} {text}".encode(errors="replace")).hexdigest()[:12]

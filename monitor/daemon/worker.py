@@ -12,6 +12,7 @@ from monitor.alerts.judge import Judge
 from monitor.alerts.state import Report
 from monitor.config.settings import StreamSettings
 from monitor.daemon.history import History
+from monitor.daemon.incidents import Incidents
 from monitor.daemon.journal import Journal
 from monitor.daemon.life import Life, Phase, Standing
 from monitor.daemon.state_file import Stored
@@ -20,16 +21,21 @@ from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
 from monitor.decode.reader import Reader
 from monitor.decode.shelved import Shelved
-from monitor.errors import InputError
-from monitor.incidents.incident import Incident
+from monitor.errors import InputError, Reason
 from monitor.incidents.recorder import Change
 from monitor.pipeline import Gauged
+from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.source import Source
 from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
 from monitor.watcher import Watcher
 
 _KEEPSAKE_SECONDS = 60
+# While we are overloaded, a stream that sends nothing at all has failed on this try.
+_TRIES_IN_OVERLOAD = 2
+_RETRY_SECONDS = 0.5
+# What was lost while we were away shows for this long afterwards.
+_AFTERMATH_SECONDS = 5.0
 
 
 class Worker(ABC):
@@ -44,16 +50,19 @@ class Worker(ABC):
     ) -> None:
         self.settings = settings
         self.journal = Journal(settings.name, self._tell)
-        self._on_change = on_change
+        self._incidents = Incidents(on_change)
         self.history = History(settings.plan)
         self._stop = Event()
         source = replace(settings.source, is_watched=True)
         self._reader = self._reader_of(source)
         self._receiver = self._reader.receiver
-        self._life = Life(time.monotonic(), has_account=source.has_account)
+        self._life = Life(presence.running(), has_account=source.has_account)
         self._playback, self._deliveries, self._delivery = Playback(), Deliveries(), Delivery()
         self._lag: float | None = None
         self._failure: Failure | None = None
+        self._silent_tries, self._left_alone_until = 0, 0.0
+        self._away_while_down = self._away_at_failure = 0.0
+        """Our clock stands still while we are away. Between two failures, that time counts."""
         self._watcher = Watcher(settings.plan, stored.learned)
         self._scoring = Lock()
         self._judge = Judge[Delivery]("stream", settings.plan.rules)
@@ -95,8 +104,13 @@ class Worker(ABC):
         with self._scoring:
             self._watcher.state.forget_baseline()
             self._healthy = None
-        self.journal.write(logging.INFO, "baseline reset")
-        self._take_stock()
+            self.journal.write(logging.INFO, "baseline reset")
+            self._take_stock()
+
+    @property
+    def may_have_news(self) -> bool:
+        """Whether it is about to be found down, or back."""
+        return any(alert.pending and alert.name == "down" for alert in self._stream_alerts)
 
     def tick(self) -> bool:
         """Notice what changes with time alone. Return whether it looked."""
@@ -143,59 +157,74 @@ class Worker(ABC):
         )
 
     def _standing(self) -> Standing:
-        return self._life.standing(time.monotonic(), self._receiver.manner.patience)
+        return self._life.standing(presence.running(), self._receiver.manner.patience)
 
     def _take_stock(self) -> None:
         """Judge how the video arrives, and write down what has changed."""
         with self._judging:
-            now, reader, receiver = time.monotonic(), self._reader, self._receiver
+            now, reader, receiver = presence.running(), self._reader, self._receiver
             frames = receiver.received_frames, reader.decoded_frames, reader.decode_errors
             breaks = self._playback.stalls + self._life.losses
             totals = Totals(now, *frames, receiver.connector.continuity_errors, breaks)
-            down_since = self._standing().down_since
-            self._delivery = self._deliveries.add(totals, down_since, receiver.manner.burst)
+            down_since, credit = self._standing().down_since, self._away_while_down
+            is_ours = presence.was_disturbed(time.monotonic() - _AFTERMATH_SECONDS)
+            self._delivery = self._deliveries.add(
+                totals, down_since, receiver.manner.burst, is_excused=is_ours
+            )
             is_starting = down_since is None and not self._life.has_worked
-            self._judge.weigh(now, self._delivery._replace(is_starting=is_starting))
+            since = None if down_since is None else down_since + credit
+            self._judge.weigh(
+                now + credit, self._delivery._replace(is_starting=is_starting, down_since=since)
+            )
             self._stream_alerts = self._judge.reports
         self.journal.note(self.status)
+        if self._incidents.are_held_open and not self._stop.is_set():
+            self._incidents.review(self.status(), time.time())
 
     def _tell(self, status: Status, alert: AlertReport) -> None:
         """An incident has the fault's own start and end, which came before the alert's."""
         is_of_the_stream = any(alert is own for own in self._stream_alerts)
-        clock = time.monotonic() if is_of_the_stream else self._watcher.state.report.time
+        running = presence.running() + self._away_while_down
+        clock = running if is_of_the_stream else self._watcher.state.report.time
         ago = clock - (alert.began_at if alert.firing else alert.ended_at or clock)
-        at, frame = round(time.time() - max(ago, 0), 3), status.frame
-        cause = status.failure.message if status.failure and not status.up else alert.cause
-        incident = Incident(
-            0,
-            status.name,
-            alert.name,
-            alert.severity,
-            at,
-            None if alert.firing else at,
-            alert.value,
-            alert.threshold,
-            alert.measure,
-            cause,
-        )
-        during = frame.jpeg if isinstance(frame, Shelved) else frame
-        before = status.healthy.jpeg if status.healthy else None
         if not self._stop.is_set():
-            self._on_change(Change(incident, before, during) if alert.firing else Change(incident))
+            self._incidents.note(status, alert, round(time.time() - max(ago, 0), 3))
 
     def _attempt(self, work: Callable[[], None]) -> float | None:
         """If the work fails, return how long to wait before trying again."""
+        bytes_before = self._receiver.received_bytes
         try:
             work()
         except InputError as error:
             # A copy has no traceback, which would keep the decoder alive through the wait.
-            failure = InputError(str(error), error.reason)
+            failure, retry_after = InputError(str(error), error.reason), error.retry_after
         except Exception as error:
             self.journal.crashed(error)
-            failure = InputError(f"internal error ({type(error).__name__})")
+            failure, retry_after = InputError(f"internal error ({type(error).__name__})"), 0.0
         else:
+            self._silent_tries = 0
             return None
-        return None if self._stop.is_set() else self._fail(failure)
+        self._silent_tries = (self._silent_tries + 1) * (
+            self._receiver.received_bytes == bytes_before
+        )
+        if self._stop.is_set():
+            return None
+        if self._is_our_fault(failure):
+            self._playback.interrupt()
+            self._watcher.state.interrupt()
+            return _RETRY_SECONDS
+        delay = max(self._fail(failure), retry_after)
+        wait = delay if failure.reason == Reason.AUTH else retry_after
+        self._left_alone_until = time.monotonic() + wait
+        return delay
+
+    def _is_our_fault(self, failure: InputError) -> bool:
+        """A server hangs up on a client that has stopped reading, and our own timers run out."""
+        since = time.monotonic() - self._receiver.manner.patience - _AFTERMATH_SECONDS
+        could_be = failure.reason in (Reason.TIMEOUT, Reason.ENDED, Reason.OTHER)
+        return (
+            could_be and self._silent_tries < _TRIES_IN_OVERLOAD and presence.was_disturbed(since)
+        )
 
     def _fail(self, error: InputError) -> float:
         """Publish a failure, and return how long to wait before connecting again."""
@@ -203,7 +232,12 @@ class Worker(ABC):
             error = failures.lost_source()
         self._failure = _noted(error)
         self._playback.interrupt()
-        delay = self._life.fail(time.monotonic(), self._receiver.manner.patience, error.reason)
+        away, is_down = presence.away(), self._standing().down_since is not None
+        self._away_while_down += (away - self._away_at_failure) * (
+            is_down and not self._life.has_picture
+        )
+        self._away_at_failure = away
+        delay = self._life.fail(presence.running(), self._receiver.manner.patience, error.reason)
         self._watcher.state.interrupt()
         self._take_stock()
         return delay
@@ -220,7 +254,7 @@ class Worker(ABC):
             self._healthy = Keepsake(jpeg(gauged.frame, KEPT_WIDTH), now)
         self._frame_timestamp, self._frame = now, shown
         self._scored += 1
-        self._life.picture(time.monotonic())
+        self._life.picture(presence.running())
         if is_first or report.firing != before.firing:
             self._take_stock()
         return report

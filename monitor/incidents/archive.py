@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from monitor.incidents.database import Database
@@ -15,6 +15,10 @@ _MOST_BYTES_IN_MEMORY = 64 << 20
 _ORPHAN_SECONDS = 86400.0
 _BATCH = 5
 _IS_TOLD = "id NOT IN (SELECT incident FROM outbox)"
+_OLDEST = f'+"end" IS NOT NULL AND {_IS_TOLD} ORDER BY id LIMIT ?'
+# Few enough for their journal to fit in the reserve.
+_FEW_INCIDENTS = 50
+_LARGE_SHARE = 0.25
 
 
 class Query(NamedTuple):
@@ -26,6 +30,22 @@ class Query(NamedTuple):
     before: int | None = None
     """The id of the last incident of the page before."""
     limit: int = 100
+
+    def matches(self, incident: Incident) -> bool:
+        return (
+            (self.streams is None or incident.stream in self.streams)
+            and self.alert in (None, incident.alert)
+            and self.is_open in (None, incident.end is None)
+            and (self.since is None or incident.start >= self.since)
+            and (self.until is None or incident.start <= self.until)
+        )
+
+
+def moments_of(incident: Incident) -> dict[str, str]:
+    """Return the pictures that are worth showing, each with its caption."""
+    if incident.alert == "down" and not incident.measure:
+        return {"during": "the last picture"}
+    return {"before": "before", "during": "during the fault"}
 
 
 def search(database: Database, query: Query) -> list[Incident]:
@@ -49,7 +69,7 @@ def search(database: Database, query: Query) -> list[Incident]:
         *given.values(),
         query.limit,
     )
-    return [Incident(*row) for row in rows]
+    return [Incident.of(row) for row in rows]
 
 
 def _listed(names: list[str] | None) -> str | None:
@@ -58,7 +78,7 @@ def _listed(names: list[str] | None) -> str | None:
 
 def find(database: Database, number: int) -> Incident | None:
     rows = database.read(f"SELECT {COLUMNS} FROM incidents WHERE id = ?", number)
-    return Incident(*rows[0]) if rows else None
+    return Incident.of(rows[0]) if rows else None
 
 
 def picture(database: Database, number: int, moment: str) -> bytes | None:
@@ -74,9 +94,9 @@ def prune(database: Database, now: float, keep: float, most_bytes: int) -> None:
     def by_age(connection: sqlite3.Connection) -> None:
         last_watched = 'SELECT max("end") FROM watched WHERE watched.stream = incidents.stream'
         connection.execute(
-            f'UPDATE incidents SET "end" = max(start, ({last_watched})) '
+            f'UPDATE incidents SET "end" = max(start, ({last_watched})), ending = ? '
             f'WHERE "end" IS NULL AND ({last_watched}) < ?',
-            [now - _ORPHAN_SECONDS],
+            ["removed", now - _ORPHAN_SECONDS],
         )
         connection.execute("DELETE FROM outbox WHERE due < ?", [now - max(keep, _ORPHAN_SECONDS)])
         connection.execute("DELETE FROM snoozes WHERE until < ?", [now])
@@ -87,13 +107,50 @@ def prune(database: Database, now: float, keep: float, most_bytes: int) -> None:
         oldest = f"SELECT rowid FROM pictures ORDER BY incident LIMIT {_BATCH}"
         if connection.execute(f"DELETE FROM pictures WHERE rowid IN ({oldest})").rowcount:
             return True
-        return _delete(connection, f'+"end" IS NOT NULL AND {_IS_TOLD} ORDER BY id LIMIT ?', 1000)
+        return _delete(connection, _OLDEST, 1000)
 
-    database.write(by_age)
+    database.write(by_age, patience=0)
     most_bytes = min(most_bytes, _MOST_BYTES_IN_MEMORY) if database.is_in_memory else most_bytes
     size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
     while database.read(size)[0][0] > most_bytes and database.write(by_size):
         pass
+
+
+def make_room(database: Database) -> bool:
+    """On a full disk, give up the oldest picture of what is over. Tell whether anything could go.
+
+    Old incidents themselves go only if it is our own file that fills the disk.
+    """
+    over = f'SELECT id FROM incidents WHERE +"end" IS NOT NULL AND {_IS_TOLD}'
+    oldest = f"SELECT rowid FROM pictures WHERE incident IN ({over}) ORDER BY incident LIMIT 1"
+    has_pictures = bool(database.read(oldest))
+    if not has_pictures and database.share_of_the_disk < _LARGE_SHARE:
+        return False
+
+    def give_up(connection: sqlite3.Connection) -> bool:
+        if has_pictures:
+            return (
+                connection.execute(f"DELETE FROM pictures WHERE rowid IN ({oldest})").rowcount > 0
+            )
+        return _delete(connection, _OLDEST, _FEW_INCIDENTS)
+
+    with database.reserve_released():
+        return database.write(give_up)
+
+
+def note_watched(since: Mapping[str, float], until: float, connection: sqlite3.Connection) -> None:
+    spans = [(stream, start, max(until, start)) for stream, start in since.items()]
+    connection.executemany("INSERT OR REPLACE INTO watched VALUES (?, ?, ?)", spans)
+
+
+def rename_streams(names: Mapping[str, str], connection: sqlite3.Connection) -> None:
+    """`names` leads from each former name to today's. As it held a secret, it is overwritten."""
+    (setting,) = connection.execute("PRAGMA secure_delete").fetchone()
+    connection.execute("PRAGMA secure_delete = ON")
+    for table in ("incidents", "snoozes", "watched"):
+        query = f"UPDATE OR REPLACE {table} SET stream = ?2 WHERE stream = ?1"
+        connection.executemany(query, names.items())
+    connection.execute(f"PRAGMA secure_delete = {setting}")
 
 
 def _delete(connection: sqlite3.Connection, where: str, value: float) -> bool:

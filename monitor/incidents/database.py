@@ -1,181 +1,199 @@
-"""The SQLite file. When it cannot be written, memory stands in, so that messages still go out."""
+"""The SQLite file of incidents, which shards may share."""
 
 import logging
 import os
-import secrets
+import shutil
 import sqlite3
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
+
+from monitor.incidents import schema
+from monitor.incidents.salvage import salvage
 
 log = logging.getLogger("vqmon")
 
 Outcome = TypeVar("Outcome")
 
 FILE_NAME = "incidents.sqlite"
-FORMAT_VERSION = 1
 
-_BUSY_SECONDS = 10.0
-_RETRY_SECONDS = 15.0
-_CARRIED_INCIDENTS = 5000
-_SCHEMA = f"""
-PRAGMA auto_vacuum = FULL;
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS incidents (
-    id INTEGER PRIMARY KEY AUTOINCREMENT, stream TEXT NOT NULL, alert TEXT NOT NULL,
-    severity TEXT NOT NULL, start REAL NOT NULL, "end" REAL, value REAL, "limit" REAL,
-    measure TEXT, cause TEXT, origin TEXT NOT NULL
-);
-CREATE UNIQUE INDEX IF NOT EXISTS lasting ON incidents (stream, alert) WHERE "end" IS NULL;
-CREATE INDEX IF NOT EXISTS by_start ON incidents (start);
-CREATE INDEX IF NOT EXISTS by_end ON incidents ("end");
-CREATE INDEX IF NOT EXISTS by_stream ON incidents (stream, start);
-CREATE INDEX IF NOT EXISTS by_alert ON incidents (alert, start);
-CREATE TABLE IF NOT EXISTS pictures (
-    incident INTEGER NOT NULL, moment TEXT NOT NULL, jpeg BLOB NOT NULL,
-    PRIMARY KEY (incident, moment)
-);
-CREATE TABLE IF NOT EXISTS outbox (
-    receiver TEXT NOT NULL, incident INTEGER NOT NULL, is_end INTEGER NOT NULL, due REAL NOT NULL,
-    PRIMARY KEY (receiver, incident, is_end)
-);
-CREATE TABLE IF NOT EXISTS snoozes (stream TEXT PRIMARY KEY, until REAL NOT NULL);
-CREATE TABLE IF NOT EXISTS watched (
-    stream TEXT NOT NULL, start REAL NOT NULL, "end" REAL NOT NULL, PRIMARY KEY (stream, start)
-);
-CREATE TABLE IF NOT EXISTS identity (one INTEGER PRIMARY KEY, salt TEXT NOT NULL);
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
+_PATIENCE_SECONDS = 10.0
+# Each try is short, as this process's other threads wait for its one connection meanwhile.
+_TRY_SECONDS, _PAUSE_SECONDS = 0.5, 0.02
+_BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_RESERVE_BYTES = 1 << 19
 
 
-class _LaterFormatError(sqlite3.Error):
-    pass
+class StoreError(Exception):
+    def __init__(self, error: Exception) -> None:
+        super().__init__(error.strerror if isinstance(error, OSError) else str(error))
+        self.is_busy = _code(error) in _BUSY
+        self.is_full = _code(error) == sqlite3.SQLITE_FULL
 
 
 class Database:
-    """Any thread may use it, and shards may share its file.
+    """Any thread may use it. What cannot be done raises StoreError, and changes nothing.
 
     It keeps a rollback journal, as a write-ahead log does not work on a network file system.
     """
 
     def __init__(self, folder: Path | None) -> None:
-        self.is_in_memory = folder is None
         self._path = folder / FILE_NAME if folder else None
         self._lock = RLock()
-        self._tried_at = 0.0
-        self._carried_messages: list[tuple[str, int, bool]] = []
-        self._connection = _connect(":memory:")
-        if self._path:
-            try:
-                self._connection = _open(self._path)
-                self.write(_add_salt)
-            except (sqlite3.Error, OSError) as error:
-                self._fall_back(error)
-        self.write(_add_salt)
-        self.salt: str = self.read("SELECT salt FROM identity")[0][0]
+        self._connection: sqlite3.Connection | None = None
+        self._inode = 0
+        self.salt: str = self._first_read("SELECT salt FROM identity")[0][0]
+        self.keep_room_in_reserve()
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self._path is None
 
     def read(self, query: str, *values: object) -> list[Any]:
-        with self._lock:
-            try:
-                return self._connection.execute(query, values).fetchall()
-            except sqlite3.DatabaseError as error:
-                if self.is_in_memory:
-                    raise
-                self._fall_back(error)
-                return self.read(query, *values)
+        return self._do(lambda connection: connection.execute(query, values).fetchall())
 
-    def write(self, change: Callable[[sqlite3.Connection], Outcome]) -> Outcome:
+    def write(
+        self, change: Callable[[sqlite3.Connection], Outcome], patience: float = _PATIENCE_SECONDS
+    ) -> Outcome:
         """Make a change in one transaction, which is on the disk when this returns."""
-        with self._lock:
+
+        def transact(connection: sqlite3.Connection) -> Outcome:
+            with connection:
+                connection.execute("BEGIN EXCLUSIVE")
+                if self._is_replaced():
+                    raise _ReplacedError
+                return change(connection)
+
+        return self._do(transact, patience)
+
+    @property
+    def share_of_the_disk(self) -> float:
+        with suppress(OSError):
+            if self._path:
+                return self._path.stat().st_size / shutil.disk_usage(self._path).total
+        return 0.0
+
+    def keep_room_in_reserve(self) -> None:
+        """On a full disk nothing can be deleted, as that needs room for its journal."""
+        if self._path and not (reserve := self._path.with_suffix(".reserve")).exists():
+            with suppress(OSError), open(reserve, "wb", opener=_for_the_owner) as file:
+                file.write(os.urandom(_RESERVE_BYTES))
+
+    @contextmanager
+    def reserve_released(self) -> Iterator[None]:
+        with suppress(OSError):
+            if self._path:
+                self._path.with_suffix(".reserve").unlink()
+        try:
+            yield
+        finally:
+            self.keep_room_in_reserve()
+
+    def _first_read(self, query: str) -> list[Any]:
+        has_said = False
+        while True:
             try:
-                with self._connection as connection:
-                    connection.execute("BEGIN IMMEDIATE")
-                    return change(connection)
+                return self.read(query)
+            except StoreError as error:
+                if not error.is_busy:
+                    log.error(
+                        "cannot keep incidents in %s (%s); they are in memory", self._path, error
+                    )
+                    self._path = self._connection = None
+                elif not has_said:
+                    has_said = True
+                    log.warning("another program has locked %s; waiting for it", self._path)
+
+    def _do(
+        self, work: Callable[[sqlite3.Connection], Outcome], patience: float = _PATIENCE_SECONDS
+    ) -> Outcome:
+        deadline, may_salvage = time.monotonic() + patience, True
+        while True:
+            try:
+                with self._lock:
+                    try:
+                        return work(self._connected())
+                    except sqlite3.DatabaseError as error:
+                        if _code(error) not in _DAMAGED or not may_salvage:
+                            raise
+                        self._set_aside()
+                        may_salvage = False
+            except _ReplacedError:
+                continue
+            except (sqlite3.Error, OSError) as error:
+                if _code(error) not in _BUSY or time.monotonic() > deadline:
+                    raise StoreError(error) from None
+                time.sleep(_PAUSE_SECONDS)
+
+    def _is_replaced(self) -> bool:
+        """Tell whether another shard has set the file aside."""
+        try:
+            return self._path is not None and self._path.stat().st_ino != self._inode
+        except FileNotFoundError:
+            return True
+
+    def _connected(self) -> sqlite3.Connection:
+        if self._connection and not self._is_replaced():
+            return self._connection
+        if self._connection:
+            self._connection.close()
+        self._connection, connection = None, _connect(self._path)
+        self._inode = self._path.stat().st_ino if self._path else 0
+        schema.bring_up_to_date(connection)
+        if not self._path:
+            schema.count_ids_from_the_clock(connection)
+        self._connection = connection
+        return connection
+
+    def _set_aside(self) -> None:
+        assert self._path is not None
+        mended = self._path.with_suffix(f".{os.getpid()}.new")
+        aside = self._path.with_suffix(f".{time.time():.0f}.damaged")
+        with closing(_connect(self._path)) as damaged:
+            try:
+                damaged.execute("BEGIN IMMEDIATE")  # Keeps other shards from writing meanwhile.
             except sqlite3.DatabaseError as error:
-                if self.is_in_memory:
+                if _code(error) not in _DAMAGED:
                     raise
-                self._fall_back(error)
-                return self.write(change)
-
-    def recover(self) -> None:
-        """Go back to the file, with all that has happened meanwhile, if it can be written again."""
-        if not (self._path and self.is_in_memory and time.time() - self._tried_at > _RETRY_SECONDS):
-            return
-        self._tried_at = time.time()
-        with self._lock, suppress(sqlite3.Error, OSError), closing(_open(self._path)) as disk:
-            with disk:
-                disk.execute("BEGIN IMMEDIATE")
-                disk.executemany(
-                    "DELETE FROM outbox WHERE receiver = ? AND incident = ? AND is_end = ?",
-                    self._carried_messages,
-                )
-                for table in ("incidents", "pictures", "outbox", "snoozes", "watched", "identity"):
-                    _copy(self._connection, disk, table)
-            self._connection, self.is_in_memory = _open(self._path), False
-            log.info("incidents are kept on disk again")
-
-    def _fall_back(self, error: Exception) -> None:
-        cause = "it is from a later vqmon" if isinstance(error, _LaterFormatError) else error
-        log.error("cannot keep incidents in %s (%s); they are in memory for now", self._path, cause)
-        disk, memory = self._connection, _connect(":memory:")
-        with suppress(sqlite3.Error):
-            if self._path and self._path.exists() and not isinstance(error, _LaterFormatError):
-                disk = sqlite3.connect(f"{self._path.absolute().as_uri()}?mode=ro", uri=True)
-            newest = f"(SELECT max(id) FROM incidents) - {_CARRIED_INCIDENTS}"
-            _copy(disk, memory, "incidents", f'"end" IS NULL OR id > {newest}')
-            for table in ("outbox", "snoozes", "identity"):
-                _copy(disk, memory, table)
-        self._carried_messages = memory.execute(
-            "SELECT receiver, incident, is_end FROM outbox"
-        ).fetchall()
-        self._connection, self.is_in_memory, self._tried_at = memory, True, time.time()
+            if self._is_replaced():
+                return
+            try:
+                with closing(_connect(mended)) as new:
+                    schema.bring_up_to_date(new)
+                    with new:
+                        new.execute("BEGIN")
+                        salvage(damaged, new)
+                        schema.count_ids_from_the_clock(new)
+                self._path.replace(aside)
+                mended.replace(self._path)
+            finally:
+                mended.unlink(missing_ok=True)
+        log.warning(
+            "the file of incidents is damaged and set aside as %s; what could be read is kept",
+            aside,
+        )
 
 
-def _connect(target: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(
-        target, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
-    )
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version > FORMAT_VERSION:
-        raise _LaterFormatError
-    if version < FORMAT_VERSION:
-        connection.executescript(_SCHEMA)
-    return _with_fresh_ids(connection) if target == ":memory:" else connection
+class _ReplacedError(Exception):
+    pass
 
 
-def _open(path: Path) -> sqlite3.Connection:
-    # It holds pictures, so it is for its owner alone.
-    if not path.exists():
-        os.close(os.open(path, os.O_CREAT, 0o600))
-    try:
-        return _connect(str(path))
-    except sqlite3.DatabaseError as error:
-        if error.sqlite_errorname not in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
-            raise
-    aside = path.with_suffix(f".{time.time():.0f}.damaged")
-    path.replace(aside)
-    log.warning("the file of incidents is damaged; set aside as %s", aside)
-    return _with_fresh_ids(_open(path))
+def _connect(path: Path | None) -> sqlite3.Connection:
+    if path and not path.exists():
+        open(path, "ab", opener=_for_the_owner).close()
+    target = path or ":memory:"
+    return sqlite3.connect(target, _TRY_SECONDS, isolation_level=None, check_same_thread=False)
 
 
-def _with_fresh_ids(connection: sqlite3.Connection) -> sqlite3.Connection:
-    """Where nothing remembers which ids were given out, the clock keeps new ones apart."""
-    first = round(time.time() * 1000)
-    connection.execute("INSERT INTO sqlite_sequence VALUES ('incidents', ?)", [first])
-    return connection
+def _for_the_owner(path: str, flags: int) -> int:
+    """The file holds pictures."""
+    return os.open(path, flags, 0o600)
 
 
-def _add_salt(connection: sqlite3.Connection) -> None:
-    connection.execute("INSERT OR IGNORE INTO identity VALUES (1, ?)", [secrets.token_hex(16)])
-
-
-def _copy(
-    source: sqlite3.Connection, target: sqlite3.Connection, table: str, where: str = "1"
-) -> None:
-    rows = source.execute(f"SELECT * FROM {table} WHERE {where}")
-    marks = ", ".join("?" * len(rows.description))
-    target.executemany(f"INSERT OR REPLACE INTO {table} VALUES ({marks})", rows)
+def _code(error: Exception) -> int:
+    """Return SQLite's primary result code, or 0."""
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF

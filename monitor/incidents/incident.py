@@ -1,10 +1,15 @@
 """One firing of an alert."""
 
+import json
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
+
+from monitor.alerts.alarm import Ending
 
 
 class Incident(NamedTuple):
-    """Times are Unix times. `end` is None while it lasts."""
+    """Times are Unix times. `end` and `ending` are None while it lasts."""
 
     id: int
     stream: str
@@ -17,11 +22,31 @@ class Incident(NamedTuple):
     measure: str | None = None
     """Only an alert of the user's own has one."""
     cause: str | None = None
-    """Why the connection failed, or what hides the view."""
+    """Why the connection failed, or what hides the view. Advice may follow a semicolon."""
+    ending: Ending | None = None
+    labels: Mapping[str, str] = MappingProxyType({})
+
+    @classmethod
+    def of(cls, row: Sequence[Any]) -> "Incident":
+        """Take a row that begins with `COLUMNS`."""
+        *fields, labels = row[: len(cls._fields)]
+        return cls(*fields)._replace(labels=json.loads(labels))
+
+    @property
+    def row(self) -> tuple[Any, ...]:
+        return *self[:-1], json.dumps(dict(self.labels))
+
+    @property
+    def short_cause(self) -> str | None:
+        return self.cause and self.cause.partition(";")[0]
+
+    def as_it_began(self) -> "Incident":
+        return self._replace(end=None, ending=None)
 
     def record(self) -> dict[str, Any]:
         """Return it as the API and webhooks give it."""
-        return {name: value for name, value in self._asdict().items() if name != "measure"}
+        fields = self._asdict() | {"cause": self.short_cause, "labels": dict(self.labels)}
+        return {name: value for name, value in fields.items() if name != "measure"}
 
 
 COLUMNS = ", ".join(f'incidents."{name}"' for name in Incident._fields)

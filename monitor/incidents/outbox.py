@@ -24,6 +24,10 @@ class News(NamedTuple):
     is_end: bool
     due: float
 
+    @property
+    def key(self) -> tuple[int, bool]:
+        return self.incident.id, self.is_end
+
 
 def post(
     connection: sqlite3.Connection, receivers: Iterable[str], incident: Incident, now: float
@@ -64,12 +68,13 @@ def _due(now: float, times: int, held_until: float | None, *, is_end: bool) -> f
     return now + (_RELAPSE_SECONDS if times == 2 else _DIGEST_SECONDS)
 
 
-def waiting(database: Database, receiver: str, streams: Collection[str]) -> int:
+def waiting(database: Database, receiver: str, streams: Collection[str]) -> set[tuple[int, bool]]:
     query = (
-        "SELECT count(*) FROM outbox JOIN incidents ON id = incident "
+        "SELECT incident, is_end FROM outbox JOIN incidents ON id = incident "
         "WHERE receiver = ? AND +stream IN (SELECT value FROM json_each(?))"
     )
-    return int(database.read(query, receiver, json.dumps(list(streams)))[0][0])
+    rows = database.read(query, receiver, json.dumps(list(streams)))
+    return {(number, bool(is_end)) for number, is_end in rows}
 
 
 def due(database: Database, receiver: str, streams: Collection[str], now: float) -> list[News]:
@@ -83,18 +88,23 @@ def due(database: Database, receiver: str, streams: Collection[str], now: float)
         json.dumps(list(streams)),
         now,
     )
-    return [News(Incident(*row[:-2]), bool(row[-2]), row[-1]) for row in rows]
+    return [News(Incident.of(row), bool(row[-2]), row[-1]) for row in rows]
 
 
-def delivered(database: Database, receiver: str, news: Iterable[News]) -> None:
-    keys = [(receiver, item.incident.id, item.is_end) for item in news]
+def delivered(
+    receiver: str, keys: Iterable[tuple[int, bool]], connection: sqlite3.Connection
+) -> None:
     query = "DELETE FROM outbox WHERE receiver = ? AND incident = ? AND is_end = ?"
-    database.write(lambda connection: connection.executemany(query, keys))
+    connection.executemany(query, [(receiver, *key) for key in keys])
 
 
 def snooze(database: Database, stream: str, until: float) -> None:
     query = "INSERT OR REPLACE INTO snoozes VALUES (?, ?)"
     database.write(lambda connection: connection.execute(query, [stream, until]))
+
+
+def snoozed(database: Database, now: float) -> set[str]:
+    return {row[0] for row in database.read("SELECT stream FROM snoozes WHERE until > ?", now)}
 
 
 def snoozed_until(database: Database, stream: str, now: float) -> float | None:

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
@@ -14,11 +15,15 @@ from typing import NamedTuple
 from monitor.config.settings import Keeping
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
-from monitor.incidents import archive, outbox
-from monitor.incidents.database import Database
+from monitor.incidents import archive
+from monitor.incidents.backlog import Backlog, Chore, Entry
+from monitor.incidents.database import Database, StoreError
 from monitor.incidents.incident import COLUMNS, Incident
 
 log = logging.getLogger("vqmon")
+
+BUSY_SECONDS = 60.0
+"""Messages wait this long for a busy file. After that they go out without being recorded."""
 
 _TIDYING_SECONDS = 30.0
 _BATCH = 50
@@ -40,98 +45,134 @@ class Duties(NamedTuple):
     watched_since: Mapping[str, float] | None = None
     keeping: Keeping = Keeping()
     receivers_of: Callable[[Incident], Collection[str]] = lambda _: ()
+    labels_of: Callable[[str], Mapping[str, str]] = lambda _: {}
 
 
 class Recorder:
+    """It writes only this process's own changes, in order, and keeps them until that works."""
+
     def __init__(self, database: Database) -> None:
         self.duties = Duties()
-        self._database = database
-        self._changes: SimpleQueue[Change | Event] = SimpleQueue()
+        self.database, self.backlog = database, Backlog()
+        self._queue: SimpleQueue[Change | Chore | Event] = SimpleQueue()
         self._tidied_at = -math.inf
+        self._failing_since: float | None = None
+        self._has_said = False
+        self._flushes: list[Event] = []
         Thread(target=self._run, name="incidents", daemon=True).start()
 
-    def add(self, change: Change) -> None:
-        waiting = self._changes.qsize()
-        if waiting > _MOST_WAITING_FRAMES and isinstance(change.during, Frame):
+    def add(self, change: Change | Chore) -> None:
+        waiting = self._queue.qsize()
+        if (
+            waiting > _MOST_WAITING_FRAMES
+            and isinstance(change, Change)
+            and isinstance(change.during, Frame)
+        ):
             change = change._replace(during=None)
         if waiting < _MOST_WAITING:
-            self._changes.put(change)
+            self._queue.put(change)
 
-    def flush(self, seconds: float) -> None:
-        """Wait until all so far is written, with how long each stream has been watched."""
-        self._changes.put(done := Event())
-        done.wait(seconds)
+    def flush(self, seconds: float) -> bool:
+        """Wait until all so far is written, or is told from memory. Tell whether it is."""
+        self._queue.put(done := Event())
+        return done.wait(seconds)
+
+    def note_watched(self, until: float) -> None:
+        if self.duties.watched_since:
+            self.add(partial(archive.note_watched, self.duties.watched_since, until))
 
     def lasting(self) -> list[tuple[Incident, bool]]:
         """Return the open incidents, and whether each was opened under our configuration."""
         query = f'SELECT {COLUMNS}, origin = ? FROM incidents WHERE "end" IS NULL'
-        rows = self._database.read(query, self.duties.origin)
-        return [(Incident(*row[:-1]), bool(row[-1])) for row in rows]
+        unwritten = [item.incident for item in self.backlog.items if isinstance(item, Entry)]
+        try:
+            found = [
+                (Incident.of(r), bool(r[-1])) for r in self.database.read(query, self.duties.origin)
+            ]
+        except StoreError:
+            found = [(incident, False) for incident in self.backlog.lasting.copy().values()]
+        latest = {(incident.stream, incident.alert): (incident, ours) for incident, ours in found}
+        if not unwritten:
+            self.backlog.lasting = {key: incident for key, (incident, _) in latest.items()}
+        latest |= {(incident.stream, incident.alert): (incident, True) for incident in unwritten}
+        return [pair for pair in latest.values() if pair[0].end is None]
 
     def _run(self) -> None:
         while True:
-            items: list[Change | Event] = []
-            with suppress(Empty):
-                while len(items) < _BATCH:
-                    items.append(self._changes.get(block=not items, timeout=1))
             try:
-                self._work(items)
+                self._gather()
+                self._write()
+                self._tidy()
+            except StoreError as error:
+                self._note_failure(error)
             except Exception as error:
                 log.error("internal error (%s) in keeping incidents", type(error).__name__)
-            for item in items:
+                self.backlog.written([None] * min(len(self.backlog.items), 1))
+            while self._flushes and (not self.backlog.items or self._has_said):
+                self._flushes.pop().set()
+
+    def _gather(self) -> None:
+        with suppress(Empty):
+            for count in range(_BATCH if self._failing_since is None else _MOST_WAITING):
+                item = self._queue.get(block=not count, timeout=1)
                 if isinstance(item, Event):
-                    item.set()
+                    self._flushes.append(item)
+                else:
+                    self.backlog.add(self._entry(item) if isinstance(item, Change) else item)
 
-    def _work(self, items: list[Change | Event]) -> None:
-        changes = [_encoded(item) for item in items if isinstance(item, Change)]
-        if changes:
-            self._database.write(partial(self._record, changes))
-        now, duties = time.time(), self.duties
-        self._database.recover()
-        is_due = len(changes) < len(items) or time.monotonic() - self._tidied_at > _TIDYING_SECONDS
-        if is_due and duties.watched_since is not None:
+    def _entry(self, change: Change) -> Entry:
+        duties, during = self.duties, change.during
+        labels = duties.labels_of(change.incident.stream) or change.incident.labels
+        incident = change.incident._replace(id=0, labels=labels)
+        pictures = change.before, jpeg(during, KEPT_WIDTH) if isinstance(during, Frame) else during
+        kept = {
+            moment: each for moment, each in zip(archive.MOMENTS, pictures, strict=True) if each
+        }
+        return Entry(incident, kept, duties.receivers_of(incident), duties.origin, time.time())
+
+    def _write(self) -> None:
+        def write(items: list[Entry | Chore], connection: sqlite3.Connection) -> list[object]:
+            return [i.write(connection) if isinstance(i, Entry) else i(connection) for i in items]
+
+        items = self.backlog.items[:_BATCH]
+        while items:
+            try:
+                self.backlog.written(self.database.write(partial(write, items), patience=0))
+                items = self.backlog.items[:_BATCH]
+            except StoreError as error:
+                if not error.is_full:
+                    raise
+                # A full disk may still take one at a time: in the room of old pictures, or bare.
+                if len(items) > 1 or archive.make_room(self.database):
+                    items = items[:1]
+                elif isinstance(items[0], Entry) and items[0].pictures:
+                    items = [replace(items[0], pictures={})]
+                else:
+                    raise
+        if self._has_said:
+            log.info("incidents are kept on disk again")
+        self._failing_since, self._has_said = None, False
+
+    def _note_failure(self, error: StoreError) -> None:
+        if not self.backlog.items:
+            return
+        now = time.monotonic()
+        self._failing_since = self._failing_since or now
+        if not error.is_busy or now - self._failing_since > BUSY_SECONDS or self._has_said:
+            self.backlog.give_numbers()
+            if not self._has_said:
+                log.error("cannot write incidents (%s); they wait in memory, and are sent", error)
+            self._has_said = True
+
+    def _tidy(self) -> None:
+        duties, now = self.duties, time.time()
+        if (
+            duties.watched_since is not None
+            and time.monotonic() - self._tidied_at > _TIDYING_SECONDS
+        ):
             self._tidied_at = time.monotonic()
-            spans = [(stream, start, now) for stream, start in duties.watched_since.items()]
-            query = "INSERT OR REPLACE INTO watched VALUES (?, ?, ?)"
-            self._database.write(lambda connection: connection.executemany(query, spans))
-            archive.prune(self._database, now, duties.keeping.seconds, duties.keeping.most_bytes)
-
-    def _record(self, changes: list[Change], connection: sqlite3.Connection) -> None:
-        for change in changes:
-            is_start = change.incident.end is None
-            incident = (self._open if is_start else _close)(connection, change)
-            if incident:
-                outbox.post(connection, self.duties.receivers_of(incident), incident, time.time())
-
-    def _open(self, connection: sqlite3.Connection, change: Change) -> Incident | None:
-        """If it is open already, the fault has outlasted a restart."""
-        incident = change.incident
-        lasting = 'SELECT 1 FROM incidents WHERE stream = ? AND alert = ? AND "end" IS NULL'
-        if connection.execute(lasting, [incident.stream, incident.alert]).fetchone():
-            return None
-        values = [*incident[1:], self.duties.origin]
-        query = f"INSERT INTO incidents VALUES (NULL{', ?' * len(values)})"
-        number = connection.execute(query, values).lastrowid or 0
-        for moment, picture in zip(archive.MOMENTS, change[1:], strict=True):
-            if picture:
-                connection.execute(
-                    "INSERT INTO pictures VALUES (?, ?, ?)", [number, moment, picture]
-                )
-        return incident._replace(id=number)
-
-
-def _close(connection: sqlite3.Connection, change: Change) -> Incident | None:
-    given = change.incident
-    lasting = f'SELECT {COLUMNS} FROM incidents WHERE stream = ? AND alert = ? AND "end" IS NULL'
-    if not (row := connection.execute(lasting, [given.stream, given.alert]).fetchone()):
-        return None
-    incident = Incident(*row)
-    incident = incident._replace(end=max(given.end or 0, incident.start))
-    connection.execute('UPDATE incidents SET "end" = ? WHERE id = ?', [incident.end, incident.id])
-    return incident
-
-
-def _encoded(change: Change) -> Change:
-    if not isinstance(change.during, Frame):
-        return change
-    return change._replace(during=jpeg(change.during, KEPT_WIDTH))
+            self.database.write(
+                partial(archive.note_watched, duties.watched_since, now), patience=0
+            )
+            archive.prune(self.database, now, duties.keeping.seconds, duties.keeping.most_bytes)
+            self.database.keep_room_in_reserve()

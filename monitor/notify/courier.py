@@ -1,19 +1,22 @@
-"""A thread for each receiver, so that one that is slow or away delays no other."""
+"""A thread for each target of a receiver, so that one that is slow or away delays no other."""
 
 import hashlib
 import logging
 import time
-from collections.abc import Collection
+from collections import deque
+from collections.abc import Callable, Collection
 from threading import Event, Thread
 from typing import NamedTuple
 
 from monitor.config.settings import Receiver
-from monitor.incidents import archive, outbox
-from monitor.incidents.database import Database
+from monitor.incidents import archive
+from monitor.incidents.mailbox import Mailbox
 from monitor.incidents.outbox import News
-from monitor.notify.channels import DeliveryError, post_webhook, send_message
-from monitor.notify.message import compose
-from monitor.text import slug
+from monitor.notify.delivery import DeliveryError
+from monitor.notify.message import Fleet, Message, compose
+from monitor.notify.services import Photo, Service
+from monitor.notify.webhook import post_webhook
+from monitor.text import printable, slug
 
 log = logging.getLogger("vqmon")
 
@@ -21,7 +24,8 @@ log = logging.getLogger("vqmon")
 _QUIET_SECONDS, _LONGEST_GATHERING = 4.0, 20.0
 _LONGEST_RETRY = 30.0
 _MOST_WITH_PICTURES = 3
-_FAILURES_WITH_PICTURES = 4
+# A message that is refused is halved, in so many tries. What is still refused waits aside.
+_MOST_TRIES, _ASIDE_SECONDS = 12, 600.0
 
 
 class Tally(NamedTuple):
@@ -31,6 +35,15 @@ class Tally(NamedTuple):
     waiting: int
 
 
+class Round(NamedTuple):
+    """What a courier serves. It is replaced at a reload."""
+
+    receiver: Receiver
+    streams: Collection[str]
+    fleet: Fleet
+    is_more_coming: Callable[[], bool]
+
+
 def key_of(receiver: Receiver, salt: str) -> str:
     """Name a receiver in the outbox, by a hash that is too slow to guess its address from."""
     secret = f"{receiver.is_webhook} {receiver.repeat} {receiver.url}".encode()
@@ -38,20 +51,22 @@ def key_of(receiver: Receiver, salt: str) -> str:
 
 
 class Courier:
-    """`receiver` and `streams` may be replaced at a reload."""
-
-    def __init__(self, database: Database, receiver: Receiver, key: str) -> None:
-        self.receiver = receiver
-        self.streams: Collection[str] = ()
-        self._database, self._key = database, key
+    def __init__(self, mailbox: Mailbox, round_: Round, target: int) -> None:
+        self.round = round_
+        self.notices: deque[Message] = deque(maxlen=1)
+        """About vqmon itself."""
+        self._mailbox = mailbox
+        self._service = None if round_.receiver.is_webhook else Service(round_.receiver.url, target)
+        self._aside: dict[tuple[int, bool], float] = {}
         self._sent = self._failed = self._waiting = self._failures_running = 0
+        self._has_refused_pictures = False
         self._stop = Event()
         self.thread = Thread(target=self._run, name="courier", daemon=True)
         self.thread.start()
 
     @property
     def tally(self) -> Tally:
-        return Tally(self.receiver.name, self._sent, self._failed, self._waiting)
+        return Tally(self.round.receiver.name, self._sent, self._failed, self._waiting)
 
     def stop(self) -> None:
         self._stop.set()
@@ -61,62 +76,104 @@ class Courier:
         while not self._stop.wait(0.5):
             began = time.monotonic()
             try:
-                self._count()
-                if self._waiting and began >= next_try:
+                self._waiting = self._mailbox.waiting(self.round.streams)
+                if began >= next_try:
                     self._deliver()
             except Exception as error:
-                is_known = isinstance(error, DeliveryError)
-                self._note_failure(
-                    error if is_known else f"internal error ({type(error).__name__})"
-                )
+                known = error if isinstance(error, DeliveryError) else None
+                self._note_failure(known or f"internal error ({type(error).__name__})")
                 next_try = began + min(2.0 ** min(self._failures_running, 8), _LONGEST_RETRY)
-
-    def _count(self) -> None:
-        self._waiting = outbox.waiting(self._database, self._key, self.streams)
+                next_try = max(next_try, time.monotonic() + known.retry_after if known else 0)
 
     def _deliver(self) -> None:
+        parts = deque(self._ready() if self._waiting else ())
+        for _ in range(_MOST_TRIES):
+            if parts and not self._stop.is_set() and not self._send(news := parts.popleft()):
+                half = len(news) // 2
+                parts.extendleft([news[half:], news[:half]] if half else [])
+                self._set_aside(news * (not half))
+        self._set_aside([item for news in parts for item in news])
+        if self.notices:
+            self._announce(self.notices[0])
+
+    def _ready(self) -> list[list[News]]:
+        """Return what is to be sent now, a list for each message."""
         now = time.time()
-        news = outbox.due(self._database, self._key, self.streams, now)
+        self._aside = {key: until for key, until in self._aside.items() if until > time.monotonic()}
+        news = [n for n in self._mailbox.due(self.round.streams, now) if n.key not in self._aside]
         ages = [now - item.due for item in news]
-        if not news or (min(ages) < _QUIET_SECONDS and max(ages) < _LONGEST_GATHERING):
-            return
-        if self.receiver.is_webhook:
-            for is_end in (False, True):
-                if part := [item for item in news if item.is_end == is_end]:
-                    post_webhook(self.receiver, part)
-                    self._note_delivery(part)
-        else:
-            self._send(news, now)
-            self._note_delivery(news)
+        if not news:
+            return []
+        is_gathering = min(ages) < _QUIET_SECONDS or self.round.is_more_coming()
+        if (is_gathering and max(ages) < _LONGEST_GATHERING) or not self._mailbox.can_record():
+            return []
+        if self._service:
+            return [news]
+        return list(
+            filter(None, ([n for n in news if n.is_end == is_end] for is_end in (False, True)))
+        )
 
-    def _send(self, news: list[News], now: float) -> None:
-        message, pictures = compose(news, now), self._pictures(news)
+    def _send(self, news: list[News]) -> bool:
+        """Tell whether the receiver took it. If the receiver itself fails, that is raised."""
         try:
-            send_message(self.receiver, message, pictures)
-        except DeliveryError:
-            if not pictures or self._failures_running < _FAILURES_WITH_PICTURES:
+            if self._service:
+                message = compose(news, time.time(), self.round.fleet, self._service.fits)
+                self._note_pictures(self._service.send(message, self._photos(news)))
+            else:
+                post_webhook(self.round.receiver.url, news)
+        except DeliveryError as error:
+            if not error.is_about_the_message:
                 raise
-            # A server may be set to refuse attachments.
-            send_message(self.receiver, message, {})
+            self._note_failure(error)
+            return False
+        self._mailbox.delivered(news)
+        self._note_delivery()
+        return True
 
-    def _pictures(self, news: list[News]) -> dict[str, bytes]:
-        started = {item.incident[1:3]: item.incident for item in news if not item.is_end}
-        return {
-            f"{slug(incident.stream)}-{incident.id}-{moment}.jpg": picture
-            for incident in (started.values() if len(started) <= _MOST_WITH_PICTURES else ())
-            for moment in archive.MOMENTS
-            if (picture := archive.picture(self._database, incident.id, moment))
-        }
+    def _announce(self, notice: Message) -> None:
+        try:
+            if self._service:
+                self._service.send(notice, ())
+            else:
+                post_webhook(self.round.receiver.url, [], f"{notice.title}. {notice.body}")
+            self._note_delivery()
+        except DeliveryError as error:
+            if not error.is_about_the_message:
+                raise
+        self.notices.clear()
 
-    def _note_delivery(self, news: list[News]) -> None:
-        outbox.delivered(self._database, self._key, news)
+    def _set_aside(self, news: list[News]) -> None:
+        self._aside |= {item.key: time.monotonic() + _ASIDE_SECONDS for item in news}
+
+    def _photos(self, news: list[News]) -> list[Photo]:
+        ended = {item.incident.id for item in news if item.is_end}
+        started = [n.incident for n in news if not n.is_end and n.incident.id not in ended]
+        return [
+            Photo(
+                f"{slug(incident.stream)}-{words.replace(' ', '-')}-{incident.id}.jpg",
+                f"{printable(incident.stream)}: {words}",
+                jpeg,
+            )
+            for incident in (started if len(started) <= _MOST_WITH_PICTURES else ())
+            for moment, words in archive.moments_of(incident).items()
+            if (jpeg := self._mailbox.picture(incident.id, moment))
+        ]
+
+    def _note_pictures(self, were_taken: bool) -> None:
+        if not were_taken and not self._has_refused_pictures:
+            log.warning(
+                "receiver %s refuses pictures, so it gets the text alone", self.round.receiver.name
+            )
+            self._has_refused_pictures = True
+
+    def _note_delivery(self) -> None:
         if self._failures_running:
-            log.info("receiver %s takes messages again", self.receiver.name)
+            log.info("receiver %s takes messages again", self.round.receiver.name)
+        self._waiting = self._mailbox.waiting(self.round.streams)
         self._sent, self._failures_running = self._sent + 1, 0
-        self._count()
 
     def _note_failure(self, cause: object) -> None:
         if not self._failures_running:
-            log.warning("receiver %s: %s; its messages wait", self.receiver.name, cause)
+            log.warning("receiver %s: %s; its messages wait", self.round.receiver.name, cause)
         self._failed += 1
         self._failures_running += 1

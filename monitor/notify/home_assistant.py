@@ -1,10 +1,9 @@
 """Streams as Home Assistant's MQTT discovery has them: a device each, and its sensors."""
 
 import hashlib
-import json
 import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from monitor.config.settings import StreamSettings
 from monitor.text import printable
@@ -37,9 +36,12 @@ def availability_topic(node: str) -> str:
     return f"vqmon/{node}/status"
 
 
-def configurations(node: str, stream: StreamSettings) -> Iterator[tuple[str, str]]:
-    """Yield each entity's discovery topic and payload."""
-    device = identifier(stream.name)
+def device_topic(installation: str | None, stream: str) -> str:
+    return f"{DISCOVERY}/device/{_device_id(installation, stream)}/config"
+
+
+def device(node: str, installation: str | None, stream: StreamSettings) -> dict[str, Any]:
+    """Return a stream's configuration, with all its entities."""
     measured = {"frame_rate", *(measure.name for measure in stream.plan.measures)}
     entities: list[tuple[str, str, dict[str, str | None]]] = [
         ("binary_sensor", rule.name, {"device_class": "problem"}) for rule in stream.plan.rules
@@ -49,17 +51,26 @@ def configurations(node: str, stream: StreamSettings) -> Iterator[tuple[str, str
         for name, unit in _FIGURES.items()
         if name in measured
     ]
+    own_id, components = _device_id(installation, stream.name), {}
     for kind, name, details in entities:
-        entity = f"{device}--{kind}--{identifier(name)}"
-        payload = {key: value for key, value in details.items() if value} | {
+        entity = f"{kind}--{identifier(name)}"
+        components[entity] = {key: value for key, value in details.items() if value} | {
+            "platform": kind,
             "name": printable(name).replace("_", " "),
-            "unique_id": f"vqmon--{entity}",
-            "state_topic": _state_topic(node, device, kind, name),
-            "availability_topic": availability_topic(node),
-            "origin": {"name": "vqmon"},
-            "device": {"identifiers": [f"vqmon--{device}"], "name": stream.name, "model": "vqmon"},
+            "unique_id": f"{own_id}--{entity}",
+            "state_topic": _state_topic(node, identifier(stream.name), kind, name),
         }
-        yield f"{DISCOVERY}/{kind}/{node}/{entity}/config", json.dumps(payload)
+    title = f"{installation} {stream.name}" if installation else stream.name
+    return {
+        "device": {"identifiers": [own_id], "name": title, "model": "vqmon"},
+        "origin": {"name": "vqmon"},
+        "availability_topic": availability_topic(node),
+        "components": components,
+    }
+
+
+def _device_id(installation: str | None, stream: str) -> str:
+    return "--".join(["vqmon", *(identifier(name) for name in (installation, stream) if name)])
 
 
 def alert_states(node: str, name: str, reading: Reading) -> Iterator[tuple[str, str]]:

@@ -4,7 +4,10 @@ from flask import Flask, Response
 from jinja2 import ChoiceLoader, PackageLoader
 
 from monitor.daemon.daemon import Daemon
+from monitor.daemon.telling import OVERLOAD
 from monitor.errors import UsageError
+from monitor.incidents.database import StoreError
+from monitor.presence import presence
 from monitor.text import figure, sentence, span
 from monitor.web import wording
 from monitor.web.access import check_request, plain
@@ -27,12 +30,24 @@ def create_app(daemon: Daemon) -> Flask:
     app.url_map.merge_slashes = False
     app.jinja_loader = ChoiceLoader([PackageLoader("monitor.web"), PackageLoader("monitor.export")])
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for function in (figure, wording.ago, wording.clock, wording.percent, sentence, span):
+    for function in (
+        figure,
+        wording.ago,
+        wording.clock,
+        wording.ending,
+        wording.percent,
+        sentence,
+        span,
+    ):
         app.add_template_filter(function)
     app.register_blueprint(api(daemon))
     app.register_blueprint(pages(daemon))
     app.register_blueprint(incidents(daemon))
     app.register_error_handler(UsageError, lambda error: plain(str(error), 400))
+    app.register_error_handler(
+        StoreError, lambda error: plain(f"the file of incidents cannot be used now: {error}", 503)
+    )
+    app.context_processor(lambda: {"overload": OVERLOAD if presence.is_overloaded else None})
     app.before_request(lambda: check_request(daemon.settings))
 
     @app.after_request

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request
 from monitor.alerts.table import ALERTS, words_for
 from monitor.daemon.daemon import Daemon
 from monitor.export.records import Format, RecordWriter
-from monitor.incidents import archive
+from monitor.incidents import archive, lookup
 from monitor.incidents.health import Health, Record
 from monitor.incidents.incident import Incident
 from monitor.web.access import plain, shows_pictures
@@ -22,10 +22,10 @@ _NUMBER = "<int(max=9007199254740991):number>"
 
 def incidents(daemon: Daemon) -> Blueprint:
     routes = Blueprint("incidents", __name__)
-    database = daemon.telling.database
+    database, recorder = daemon.telling.database, daemon.telling.recorder
 
     def found(number: int) -> Incident:
-        return archive.find(database, number) or abort(plain("there is no such incident", 404))
+        return lookup.find(recorder, number) or abort(plain("there is no such incident", 404))
 
     def healths() -> list[Health]:
         now, streams = time.time(), chosen_streams(daemon)
@@ -37,16 +37,16 @@ def incidents(daemon: Daemon) -> Blueprint:
 
     @routes.get("/api/v1/incidents")
     def listed() -> Response:
-        return jsonify([i.record() for i in archive.search(database, incident_query(daemon, 100))])
+        return jsonify([i.record() for i in lookup.search(recorder, incident_query(daemon, 100))])
 
     @routes.get(f"/api/v1/incidents/{_NUMBER}/<any(before, during):moment>.jpg")
     def picture(number: int, moment: str) -> Response:
-        return jpeg_response(daemon.settings, archive.picture(database, number, moment))
+        return jpeg_response(daemon.settings, lookup.picture(recorder, number, moment))
 
     @routes.get("/incidents")
     def page() -> str:
         query, workers = incident_query(daemon, _PAGE), daemon.supervisor.workers
-        shown = archive.search(database, query._replace(limit=query.limit + 1))
+        shown = lookup.search(recorder, query._replace(limit=query.limit + 1))
         rules = (rule.name for worker in workers.values() for rule in worker.settings.plan.rules)
         filters = {key: request.args.getlist(key) for key in _FILTERS if key in request.args}
         return render_template(
@@ -66,9 +66,8 @@ def incidents(daemon: Daemon) -> Blueprint:
             "incident.html",
             incident=incident,
             words=words_for(incident.alert, incident.measure, incident.cause),
-            kept=[
-                moment for moment in archive.MOMENTS if archive.picture(database, number, moment)
-            ],
+            moments=archive.moments_of(incident),
+            kept=[moment for moment in archive.MOMENTS if lookup.picture(recorder, number, moment)],
             pictures=shows_pictures(daemon.settings),
             is_watched=incident.stream in daemon.supervisor.workers,
             now=time.time(),

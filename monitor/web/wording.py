@@ -4,6 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
+from monitor.alerts.alarm import Ending
 from monitor.alerts.descriptor import Doubt
 from monitor.alerts.table import is_about_the_picture, words_for
 from monitor.daemon.status import Connection, Status
@@ -39,6 +40,14 @@ _DOUBTS: dict[Doubt, State] = {
         "The picture is impaired, as it has been at this hour on the last days.",
     ),
 }
+_ENDINGS: dict[Ending | None, str] = {
+    None: "Lasting",
+    "recovered": "Recovered",
+    "accepted": "Accepted as normal",
+    "reset": "Baseline reset",
+    "removed": "Stream removed",
+    "switched_off": "Alert switched off",
+}
 
 
 def state_of(status: Status) -> State:
@@ -57,6 +66,10 @@ def state_of(status: Status) -> State:
     if not status.baselines and any(is_about_the_picture(a.name, a.measure) for a in status.alerts):
         return State("idle", "Learning", "It is learning what is normal for this stream.")
     return State("good", "Healthy")
+
+
+def ending(name: Ending | None) -> str:
+    return _ENDINGS[name]
 
 
 def ago(timestamp: float) -> str:

@@ -1,20 +1,22 @@
-"""The database, the outbox and the words, with no daemon."""
+"""The database and the outbox, with no daemon."""
 
 import shutil
 import sqlite3
 import time
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from monitor.incidents import archive, outbox
+from monitor.incidents import archive, lookup, outbox
 from monitor.incidents.archive import Query
 from monitor.incidents.database import FILE_NAME, Database
 from monitor.incidents.health import Record
 from monitor.incidents.incident import Incident
-from monitor.incidents.outbox import News
+from monitor.incidents.mailbox import Mailbox
 from monitor.incidents.recorder import Change, Duties, Recorder
-from monitor.notify.message import compose
+from tests.support.waiting import wait_for
 
 NOW = 1_798_000_000.0
 
@@ -31,6 +33,13 @@ def record(db, *changes):
     for change in changes:
         recorder.add(change)
     recorder.flush(60)
+    return recorder
+
+
+def deliver(db, streams, now):
+    news = outbox.due(db, "phone", streams, now)
+    db.write(partial(outbox.delivered, "phone", [item.key for item in news]))
+    return news
 
 
 def start_of(stream, at=NOW, alert="blurry", picture=None):
@@ -38,7 +47,7 @@ def start_of(stream, at=NOW, alert="blurry", picture=None):
 
 
 def end_of(stream, at=NOW, alert="blurry"):
-    return Change(Incident(0, stream, alert, "warning", at, at))
+    return Change(Incident(0, stream, alert, "warning", at, at, ending="recovered"))
 
 
 def streams(db, **query):
@@ -50,10 +59,37 @@ def test_format_1_opens(tmp_path):
     db = Database(tmp_path)
     assert archive.search(db, Query()) == [
         Incident(2, "yard", "down", "warning", 1797994400, None, 4.1, 2.0),
-        Incident(1, "gate", "blurry", "warning", 1797994320.5, 1797994380, 4.1, 2.0),
+        Incident(
+            1, "gate", "blurry", "warning", 1797994320.5, 1797994380, 4.1, 2.0, ending="recovered"
+        ),
     ]
     assert archive.picture(db, 1, "during") == b"picture"
-    assert (db.is_in_memory, outbox.waiting(db, "phone", ["gate", "yard"])) == (False, 3)
+    assert (db.is_in_memory, len(outbox.waiting(db, "phone", ["gate", "yard"]))) == (False, 3)
+    assert db.read("PRAGMA user_version") == [(2,)]
+    record(db, end_of("yard", alert="down"))
+    assert archive.find(db, 2).ending == "recovered"
+
+
+def test_format_2_opens(tmp_path):
+    shutil.copy(Path(__file__).with_name("format-2") / FILE_NAME, tmp_path)
+    db = Database(tmp_path)
+    assert [incident.record() for incident in archive.search(db, Query(alert="obscured"))] == [
+        {
+            "id": 1,
+            "stream": "gate",
+            "alert": "obscured",
+            "severity": "warning",
+            "start": 1797994320.5,
+            "end": 1797994380,
+            "value": 0.5,
+            "limit": 0.32,
+            "cause": "a cover",
+            "ending": "reset",
+            "labels": {"site": "depot"},
+        }
+    ]
+    assert archive.picture(db, 1, "during") == b"picture"
+    assert len(outbox.waiting(db, "phone", ["gate"])) == 2
 
 
 def test_filters_and_pages(tmp_path):
@@ -77,23 +113,97 @@ def test_age_and_size_are_bounded_and_no_id_is_used_twice(tmp_path):
         None,
         100_000,
     )
-    outbox.delivered(db, "phone", outbox.due(db, "phone", [str(n) for n in range(30)], NOW + 999))
+    deliver(db, [str(n) for n in range(30)], NOW + 999)
     archive.prune(db, 2000, keep=1000, most_bytes=10**9)
     record(db, start_of("new"))
     assert [incident.id for incident in archive.search(db, Query())] == [31, 1]
 
 
-def test_a_full_disk_is_told_once_and_loses_nothing(tmp_path, caplog, monkeypatch):
+def test_a_disk_that_takes_nothing_is_told_once_and_loses_nothing(tmp_path, caplog):
     db = Database(tmp_path)
-    record(db, start_of("a", 1))
-    db.read("PRAGMA max_page_count = 1")
-    record(db, start_of("b", 2, picture=bytes(100_000)), end_of("a"), start_of("c", 3))
-    assert (db.is_in_memory, streams(db), len(caplog.records)) == (True, "cba", 1)
-    outbox.delivered(db, "phone", outbox.due(db, "phone", ["a"], NOW + 999))
-    monkeypatch.setattr(time, "time", lambda: NOW + 60)
-    db.recover()
+    recorder = record(db, start_of("a", 1))
+    mailbox = Mailbox(recorder, "phone")
+    db.read("PRAGMA query_only = ON")
+    for change in (start_of("b", 2, picture=b"picture"), end_of("a"), start_of("c", 3)):
+        recorder.add(change)
+    recorder.flush(60)
+    shown = lookup.search(recorder, Query())
+    assert ([(i.stream, i.end) for i in shown], len(caplog.records)) == (
+        [("c", None), ("b", None), ("a", NOW)],
+        1,
+    )
+    news = mailbox.due("abc", NOW + 999)
+    assert (len(news), mailbox.can_record(), mailbox.picture(shown[1].id, "during")) == (
+        4,
+        True,
+        b"picture",
+    )
+    mailbox.delivered([item for item in news if item.incident.stream != "c"])
+    assert mailbox.waiting("abc") == 1
+    db.read("PRAGMA query_only = OFF")
+    wait_for(lambda: not recorder.backlog.items)
     again = Database(tmp_path)
-    assert (streams(again, is_open=True), outbox.waiting(again, "phone", "abc")) == ("cb", 2)
+    assert archive.search(again, Query()) == shown
+    assert outbox.waiting(again, "phone", "abc") == {(shown[0].id, False)}
+
+
+def test_a_file_that_fills_its_disk_gives_up_its_oldest_pictures(tmp_path, caplog):
+    db = Database(tmp_path)
+    db.read(f"PRAGMA max_page_count = {1_000_000 // db.read('PRAGMA page_size')[0][0]}")
+    for number in range(20):
+        record(db, start_of(str(number), picture=bytes(100_000)), end_of(str(number)))
+        deliver(db, [str(number)], NOW + 999)
+    kept = [bool(archive.picture(db, number, "during")) for number in range(1, 21)]
+    assert (kept[0], kept[-1], len(archive.search(db, Query())), caplog.text) == (
+        False,
+        True,
+        20,
+        "",
+    )
+
+
+def test_a_busy_file_is_waited_for_and_only_our_own_changes_are_written(tmp_path, caplog):
+    ours, theirs = Database(tmp_path), Database(tmp_path)
+    record(theirs, start_of("b"))
+    recorder = record(ours, start_of("a"))
+    with closing(sqlite3.connect(tmp_path / FILE_NAME, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM incidents").fetchall()
+        recorder.add(end_of("a"))
+        assert not recorder.flush(2)
+        assert not Mailbox(recorder, "phone").can_record()
+    record(theirs, end_of("b"))
+    recorder.add(start_of("a"))
+    assert recorder.flush(60)
+    assert (streams(theirs, is_open=False), streams(theirs, is_open=True)) == ("ab", "a")
+    assert (len(outbox.waiting(theirs, "phone", "ab")), caplog.text) == (5, "")
+
+
+def test_what_can_be_read_of_a_file_with_a_damaged_page_is_kept(tmp_path, caplog):
+    other_shard = Database(tmp_path)
+    record(other_shard, *(start_of(f"stream {n:04}", n) for n in range(500)))
+    content = bytearray((tmp_path / FILE_NAME).read_bytes())
+    page = content.index(b"stream 0250blurrywarning") // 4096 * 4096
+    content[page : page + 4096] = b"\xff" * 4096
+    (tmp_path / FILE_NAME).write_bytes(content)
+    db = Database(tmp_path)
+    kept = archive.search(db, Query(limit=1000))
+    assert (400 < len(kept) < 500, kept[0].id, kept[-1].id) == (True, 500, 1)
+    assert (db.salt, len(list(tmp_path.glob("*.damaged")))) == (other_shard.salt, 1)
+    record(other_shard, start_of("new"))
+    assert archive.search(Database(tmp_path), Query(limit=1))[0].stream == "new"
+    assert caplog.text.count("damaged and set aside") == 1
+
+
+def test_a_stream_that_loses_a_secret_from_its_name_keeps_its_incidents(tmp_path):
+    db = Database(tmp_path)
+    record(
+        db,
+        start_of("tv-hunter2-101"),
+        partial(archive.rename_streams, {"tv-hunter2-101": "tv-101"}),
+    )
+    assert streams(db) == "tv-101"
+    assert b"hunter2" not in (tmp_path / FILE_NAME).read_bytes()
 
 
 def test_a_damaged_file_is_set_aside_and_a_later_one_left_alone(tmp_path, caplog):
@@ -117,8 +227,7 @@ def test_a_flapping_camera_is_a_few_messages_an_hour_and_nothing_is_lost(period,
         if now < 3600 and now % (period / 2) == 0:
             recorder.add((end_of if now % period else start_of)("a", NOW + now))
             recorder.flush(60)
-        news = outbox.due(db, "phone", ["a"], NOW + now)
-        outbox.delivered(db, "phone", news)
+        news = deliver(db, ["a"], NOW + now)
         messages, told = messages + bool(news), told + len(news)
     assert (messages <= 16, told) == (True, 2 * 3600 // period)
 
@@ -144,19 +253,3 @@ def test_health_counts_overlaps_once_and_unwatched_time_not_at_all():
     )
     a, b = Record(db, (0, 1000), {"a": 900, "b": 0}).worst_first((0, 1000))
     assert (a, a.good_share, b.good_share) == (("a", 200, 75, 2, "blurry"), 0.625, 1)
-
-
-def test_words():
-    def news(name, end=None):
-        return News(Incident(1, name, "blurry", "warning", NOW, end), end is not None, 0)
-
-    one = compose([news("gate")], NOW)
-    assert one.title == "gate is blurry"
-    assert one.body.startswith(
-        f"gate is blurry since {time.strftime('%H:%M', time.localtime(NOW))}"
-    )
-    assert "after 5 min" in compose([news("gate", NOW + 300)], NOW).body
-    many = compose([news(f"camera {n}") for n in range(200)], NOW)
-    assert (many.title, "and 175 more" in many.body) == ("200 streams blurry", True)
-    odd = compose([news("<b>*x*\n@everyone")], NOW)
-    assert (odd.title, "@everyone" in odd.body) == ("A stream is blurry", False)

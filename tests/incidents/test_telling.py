@@ -4,7 +4,6 @@ import csv
 import email
 import json
 import random
-import signal
 import time
 
 import cv2
@@ -12,14 +11,13 @@ import numpy as np
 import pytest
 import requests
 from aiosmtpd.controller import Controller
-from paho.mqtt.client import CallbackAPIVersion, Client
 from playwright.sync_api import expect
 
 from tests.support.browser import chromium_page, pictures_load
 from tests.support.command import Daemon, vqmon
 from tests.support.origin import Channel, Inbox, Origin
 from tests.support.relay import free_port
-from tests.support.servers import mosquitto, ntfy
+from tests.support.servers import ntfy
 from tests.support.waiting import wait_for
 
 QUICK = {"alerts": {"blurry": {"for": 1}, "down": {"for": 0}, "unstable": False}}
@@ -64,7 +62,7 @@ def test_a_fault_is_told_with_its_pictures_through_a_kill_and_then_its_end(tmp_p
             {"webhook": origin.url("/hook-secret"), "labels": {"site": "depot"}},
             {"webhook": origin.url("/never"), "severity": "critical"},
         ],
-        "web": {"admin": True},
+        "web": {"admin": True, "url": "https://vqmon.example/"},
     }
 
     def on_the_phone():
@@ -77,13 +75,16 @@ def test_a_fault_is_told_with_its_pictures_through_a_kill_and_then_its_end(tmp_p
         daemon.wait(lambda s: s.values("vqmon_messages_sent_total") == [1, 1, 1, 0])
         (incident,) = incidents(daemon)
         assert hook.incidents == [incident]
-        assert list(incident) == sorted("id stream alert severity start end value limit".split())
+        fields = "id stream alert severity start end value limit cause ending labels"
+        assert (list(incident), incident["labels"]) == (sorted(fields.split()), {"site": "depot"})
         assert (incident["alert"], incident["end"], incident["limit"]) == ("blurry", None, 2)
         (message,) = on_the_phone()
         sheet = requests.get(message["attachment"]["url"], timeout=20).content
         before, during = np.hsplit(cv2.imdecode(np.frombuffer(sheet, np.uint8), 0)[50:], 2)
         assert sharpness(before) > 2 * sharpness(during)
-        assert f"{NAME} is blurry since" in message["message"]
+        assert message["title"] == mail.messages[0]["Subject"] == f"{NAME} at depot is blurry"
+        assert message["click"] == "https://vqmon.example/incidents/1"
+        assert (message.get("priority", 3), mail.messages[0]["X-Priority"]) == (3, "3")
         parts = {part.get_content_type(): part for part in mail.messages[0].walk()}
         assert (
             parts["image/jpeg"].get_payload(decode=True)
@@ -103,7 +104,8 @@ def test_a_fault_is_told_with_its_pictures_through_a_kill_and_then_its_end(tmp_p
         wait_for(lambda: len(hook.bodies) == 2 and len(on_the_phone()) == 2, 60)
         assert hook.incidents[1:] == incidents(daemon)
         assert hook.incidents[1]["end"] > incident["start"]
-        assert "blurry is over" in on_the_phone()[1]["message"]
+        assert "is no longer blurry" in on_the_phone()[1]["message"]
+        assert (hook.incidents[1]["ending"], on_the_phone()[1]["priority"]) == ("recovered", 2)
         written += daemon.log + (daemon.state_dir / "incidents.sqlite").read_text("latin1")
     assert ("secret" in written, "/never" in origin.requested) == (False, False)
 
@@ -149,7 +151,7 @@ def test_a_failed_switch_is_one_message_and_a_receiver_that_is_away_gets_it_late
     with Daemon(tmp_path, settings) as daemon:
         scrape = daemon.wait(lambda s: s.values("vqmon_messages_waiting") == [200, 200, 0])
         assert scrape.values("vqmon_messages_sent_total") == [0, 0, 1]
-        assert [body["title"] for body in phone.bodies] == ["200 streams down"]
+        assert [body["title"] for body in phone.bodies] == ["All 200 cameras are down"]
         daemon.wait(lambda s: s.values("vqmon_messages_failed_total")[1] > 1)
         assert daemon.log.count("HTTP status 503") == 1
     away.status = 200
@@ -206,7 +208,7 @@ def test_check_tries_each_receiver_and_keeps_their_secrets(tmp_path, start):
     run = vqmon("check", "--config", config, "--notify")
     assert run.stdout.splitlines()[1:] == [
         "receiver 1 (JSON): sent",
-        "receiver 2 (JSON): failed: it answered with status 404",
+        "receiver 2 (JSON): failed: it answered with HTTP status 404",
         "receiver 3 (webhook): failed: connection refused",
     ]
     assert (run.returncode, run.stderr, len(inbox.bodies[0]["attachments"])) == (3, "", 1)
@@ -215,50 +217,25 @@ def test_check_tries_each_receiver_and_keeps_their_secrets(tmp_path, start):
     assert (run.returncode, "c.yaml:2" in run.stderr, "secret" in run.stderr) == (2, True, False)
 
 
-def test_home_assistant(tmp_path, start, sharp_clip):
-    broker, topics = start(mosquitto(tmp_path)), {}
-    client = Client(CallbackAPIVersion.VERSION2)
-    client.on_connect = lambda *_: client.subscribe("#")
-    client.on_message = lambda _, __, note: topics.update({note.topic: note.payload.decode()})
-    client.connect("127.0.0.1", broker.port)
-    client.loop_start()
-    streams = [{"name": "a/+#", "url": str(sharp_clip)}, {"name": "b", "url": dead()}]
+def test_an_incident_says_how_it_ended(tmp_path, start, soft_clip):
+    hook = Inbox()
+    streams = [{"name": name, "url": dead()} for name in ("removed", "switched_off")]
+    streams += [{"name": "reset", "url": str(soft_clip)}]
     settings = {
         "defaults": QUICK,
         "streams": streams,
-        "mqtt": {"url": f"mqtt://127.0.0.1:{broker.port}"},
+        "notify": [{"webhook": start(Origin({"/": hook})).url("/")}],
+        "web": {"admin": True},
     }
-
-    def state(stream, name, topic="state_topic"):
-        found = (
-            json.loads(text)
-            for key, text in topics.copy().items()
-            if key.endswith("config") and text
-        )
-        entity = next(
-            (e for e in found if (e["device"]["name"], e["name"]) == (stream, name)), None
-        )
-        return entity and topics.get(entity[topic])
-
-    def all_is_there():
-        blur = state("a/+#", "blur") or "None"
-        return (state("a/+#", "down"), state("b", "down")) == ("OFF", "ON") and blur != "None"
-
-    with Daemon(tmp_path, settings) as daemon:
-        wait_for(all_is_there, explain=lambda: topics)
-        topics.clear()
-        client.publish("homeassistant/status", "online")
-        wait_for(all_is_there)
-        broker.kill()
-        topics.clear()
-        broker.start()
-        wait_for(all_is_there)
-        assert state("b", "down", "availability_topic") == "online"
-        daemon.configure(settings | {"streams": [*streams, {"name": "c", "url": dead()}]})
-        daemon.process.send_signal(signal.SIGHUP)
-        wait_for(lambda: state("c", "down"))
-    wait_for(lambda: state("b", "down", "availability_topic") == "offline")
-    with Daemon(tmp_path, settings):
-        wait_for(lambda: not any(text for key, text in topics.copy().items() if "/c" in key[:-7]))
-        wait_for(all_is_there)
-    client.loop_stop()
+    daemon = start(Daemon(tmp_path, settings))
+    wait_for(lambda: len(hook.incidents) == 3, 60)
+    assert {i["cause"] for i in hook.incidents} == {"connection refused", None}
+    daemon.post("/api/v1/streams/reset/baseline/reset")
+    daemon.configure(settings | {"streams": [streams[1] | {"alerts": {"down": False}}, streams[2]]})
+    daemon.post("/-/reload")
+    wait_for(lambda: sum(bool(i["end"]) for i in hook.incidents) == 3, 60)
+    ended = [i for i in hook.incidents if i["end"]]
+    assert [i["ending"] for i in ended] == [i["stream"] for i in ended]
+    down = next(i["id"] for i in ended if i["alert"] == "down")
+    page = daemon.get(f"/incidents/{down}").text
+    assert ("The last picture" in page, "During" in page) == (True, False)

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 
 import requests
 from prometheus_client.parser import text_string_to_metric_families
@@ -82,6 +83,7 @@ class Daemon:
         return self.wait(lambda s: all(s.value("vqmon_stream_up", stream=name) for name in names))
 
     def __enter__(self):
+        self.started_at = time.time()
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
                 self._command, stdout=log, stderr=log, env=self.environment

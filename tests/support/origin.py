@@ -18,7 +18,7 @@ class Origin:
     A function returns bytes, a status, or None if it has answered by itself.
     """
 
-    def __init__(self, routes=(), tls=None):
+    def __init__(self, routes=(), tls=None, port=0):
         self.routes = dict(routes)
         self.requested = []
         self.headers = []
@@ -39,10 +39,12 @@ class Origin:
                 self.body = self.rfile.read(int(self.headers["Content-Length"]))
                 self.do_GET()
 
+            do_PUT = do_POST  # noqa: N815
+
             def log_message(self, *_):
                 pass
 
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self._server = ThreadingHTTPServer(("127.0.0.1", port), Handler)
         self._server.socket.listen(256)
         self._scheme = "https" if tls else "http"
         if tls:
@@ -131,6 +133,20 @@ def redirect(url, body_bytes=0):
             answer.sent += 1 << 20
 
     answer.sent = 0
+    return answer
+
+
+def too_many_requests(seconds):
+    """A route that answers 429, and notes when it was asked."""
+
+    def answer(request):
+        answer.times.append(time.monotonic())
+        request.send_response(429)
+        request.send_header("Retry-After", str(seconds))
+        request.send_header("Content-Length", "0")
+        request.end_headers()
+
+    answer.times = []
     return answer
 
 

@@ -1,5 +1,6 @@
 """Other people's servers, each with every listener on loopback."""
 
+import getpass
 import json
 import socket
 import subprocess
@@ -109,15 +110,19 @@ class Publisher:
     __exit__ = Server.__exit__
 
 
-def ntfy(folder):
+def ntfy(folder, takes_files=True):
     port = free_port()
     (folder / "ntfy.yml").write_text("{}")
     flags = ["--config", folder / "ntfy.yml", "--listen-http", f"127.0.0.1:{port}"]
-    flags += ["--base-url", f"http://127.0.0.1:{port}", "--attachment-cache-dir", folder / "files"]
+    if takes_files:
+        flags += ["--base-url", f"http://127.0.0.1:{port}"]
+        flags += ["--attachment-cache-dir", folder / "files"]
     return Server(folder, "ntfy", "serve", *flags, port=port)
 
 
-def mosquitto(folder):
+def mosquitto(folder, more=""):
     port = free_port()
-    (folder / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
+    # As root it would become a user who cannot read the test's files.
+    settings = f"user {getpass.getuser()}\nlistener {port} 127.0.0.1\nallow_anonymous true\n{more}"
+    (folder / "mosquitto.conf").write_text(settings)
     return Server(folder, "mosquitto", "-c", folder / "mosquitto.conf", port=port)

@@ -1,0 +1,62 @@
+"""Making a stream's incidents of its alerts' changes."""
+
+from collections.abc import Callable
+from threading import Lock
+
+from monitor.alerts.alarm import AlertReport, Ending
+from monitor.alerts.table import ALERTS, hiders_of
+from monitor.daemon.status import Status
+from monitor.decode.shelved import Shelved
+from monitor.incidents.incident import Incident
+from monitor.incidents.recorder import Change
+
+
+class Incidents:
+    """An alert that gives way to another has not recovered, so its incident lasts as long."""
+
+    def __init__(self, on_change: Callable[[Change], None]) -> None:
+        self._on_change = on_change
+        self._held_open: dict[str, Incident] = {}
+        self._lock = Lock()
+
+    @property
+    def are_held_open(self) -> bool:
+        return bool(self._held_open)
+
+    def note(self, status: Status, alert: AlertReport, at: float) -> None:
+        """Take an alert that has fired or cleared. `at` is when its fault began or ended."""
+        cause = status.failure.message if status.failure and not status.up else alert.cause
+        figures = alert.value, alert.threshold, alert.measure
+        incident = Incident(0, status.name, alert.name, alert.severity, at, None, *figures, cause)
+        with self._lock:
+            if alert.firing:
+                self._held_open.pop(alert.name, None)
+                during = status.frame.jpeg if isinstance(status.frame, Shelved) else status.frame
+                self._on_change(
+                    Change(incident, status.healthy.jpeg if status.healthy else None, during)
+                )
+            elif alert.ending == "recovered" and _has_given_way(incident, status):
+                self._held_open[alert.name] = incident
+            else:
+                self._on_change(Change(incident._replace(end=at, ending=alert.ending)))
+                self._release(status, at, alert.ending)
+
+    def review(self, status: Status, now: float) -> None:
+        """End what gave way to an alert that then never fired."""
+        with self._lock:
+            self._release(status, now, "recovered")
+
+    def _release(self, status: Status, at: float, ending: Ending) -> None:
+        for name, incident in list(self._held_open.items()):
+            if not _has_given_way(incident, status):
+                del self._held_open[name]
+                self._on_change(Change(incident._replace(end=at, ending=ending)))
+
+
+def _has_given_way(incident: Incident, status: Status) -> bool:
+    if incident.measure or incident.alert not in ALERTS:
+        return False
+    if ALERTS[incident.alert].subject == "stream":
+        return not status.up
+    active = {a.name for a in status.alerts if (a.firing or a.pending) and not a.measure}
+    return not active.isdisjoint([*hiders_of(incident.alert), incident.alert])

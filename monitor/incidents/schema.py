@@ -1,0 +1,81 @@
+"""The tables of the incidents' file, as the steps from each format to the next."""
+
+import secrets
+import sqlite3
+import time
+
+_TO_FORMAT_1 = """
+CREATE TABLE incidents (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, stream TEXT NOT NULL, alert TEXT NOT NULL,
+    severity TEXT NOT NULL, start REAL NOT NULL, "end" REAL, value REAL, "limit" REAL,
+    measure TEXT, cause TEXT, origin TEXT NOT NULL
+);
+CREATE UNIQUE INDEX lasting ON incidents (stream, alert) WHERE "end" IS NULL;
+CREATE INDEX by_start ON incidents (start);
+CREATE INDEX by_end ON incidents ("end");
+CREATE INDEX by_stream ON incidents (stream, start);
+CREATE INDEX by_alert ON incidents (alert, start);
+CREATE TABLE pictures (
+    incident INTEGER NOT NULL, moment TEXT NOT NULL, jpeg BLOB NOT NULL,
+    PRIMARY KEY (incident, moment)
+);
+CREATE TABLE outbox (
+    receiver TEXT NOT NULL, incident INTEGER NOT NULL, is_end INTEGER NOT NULL, due REAL NOT NULL,
+    PRIMARY KEY (receiver, incident, is_end)
+);
+CREATE TABLE snoozes (stream TEXT PRIMARY KEY, until REAL NOT NULL);
+CREATE TABLE watched (
+    stream TEXT NOT NULL, start REAL NOT NULL, "end" REAL NOT NULL, PRIMARY KEY (stream, start)
+);
+CREATE TABLE identity (one INTEGER PRIMARY KEY, salt TEXT NOT NULL)
+"""
+# Format 1 reported every end as a recovery. The last three columns are for what an operator does
+# with an incident, so that this needs no third format.
+_TO_FORMAT_2 = """
+ALTER TABLE incidents ADD COLUMN ending TEXT;
+ALTER TABLE incidents ADD COLUMN labels TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE incidents ADD COLUMN acknowledged REAL;
+ALTER TABLE incidents ADD COLUMN note TEXT;
+ALTER TABLE incidents ADD COLUMN operator TEXT;
+UPDATE incidents SET ending = 'recovered' WHERE "end" IS NOT NULL
+"""
+_STEPS = (_TO_FORMAT_1, _TO_FORMAT_2)
+
+FORMAT_VERSION = len(_STEPS)
+TABLES = ("identity", "incidents", "outbox", "snoozes", "watched", "pictures")
+
+
+class LaterFormatError(sqlite3.Error):
+    def __str__(self) -> str:
+        return "it is from a later vqmon"
+
+
+def bring_up_to_date(connection: sqlite3.Connection) -> None:
+    """All steps are one transaction, so a kill leaves the old format whole."""
+    if _version(connection) == FORMAT_VERSION:
+        return
+    if not _version(connection):
+        connection.execute("PRAGMA auto_vacuum = FULL")
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        for statement in ";".join(_STEPS[_version(connection) :]).split(";"):
+            connection.execute(statement)
+        connection.execute("INSERT OR IGNORE INTO identity VALUES (1, ?)", [secrets.token_hex(16)])
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def fresh_id() -> int:
+    """Where nothing remembers which ids were given out, the clock keeps new ones apart."""
+    return time.time_ns() // 1000
+
+
+def count_ids_from_the_clock(connection: sqlite3.Connection) -> None:
+    connection.execute("DELETE FROM sqlite_sequence")
+    connection.execute("INSERT INTO sqlite_sequence VALUES ('incidents', ?)", [fresh_id()])
+
+
+def _version(connection: sqlite3.Connection) -> int:
+    version = int(connection.execute("PRAGMA user_version").fetchone()[0])
+    if version > FORMAT_VERSION:
+        raise LaterFormatError
+    return version

@@ -1,0 +1,30 @@
+"""Posting incidents as JSON."""
+
+from collections.abc import Sequence
+
+import requests
+
+from monitor.errors import InputError
+from monitor.incidents.outbox import News
+from monitor.notify.delivery import ANSWER_SECONDS, CONNECT_SECONDS, DeliveryError
+from monitor.sources.http_client import NoRedirects, network_failure, retry_after
+
+
+def post_webhook(url: str, news: Sequence[News], notice: str | None = None) -> None:
+    incidents = (item.incident if item.is_end else item.incident.as_it_began() for item in news)
+    body: dict[str, object] = {"incidents": [incident.record() for incident in incidents]}
+    if notice:
+        body["notice"] = notice
+    timeouts = CONNECT_SECONDS, ANSWER_SECONDS
+    try:
+        with (
+            NoRedirects() as session,
+            session.post(url, json=body, timeout=timeouts, stream=True) as response,
+        ):
+            status, wait = response.status_code, retry_after(response)
+    except (OSError, ValueError) as error:
+        is_slow = isinstance(error, requests.Timeout)
+        cause: InputError | str = "no answer" if is_slow else network_failure(error, 0)
+        raise DeliveryError(str(cause).split(";")[0]) from None
+    if status // 100 != 2:
+        raise DeliveryError.of_status(status, wait)
