@@ -80,8 +80,9 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
         "alert": "blurry",
         "start": pytest.approx(25, abs=1),
         "end": pytest.approx(34, abs=1),
-        "fault_start": pytest.approx(16, abs=1.5),
-        "fault_end": pytest.approx(30, abs=1.5),
+        "fault_start": 16,
+        "fault_end": 30,
+        "cause": None,
     }
     assert failed.returncode == 1
     config.write_text(
@@ -89,7 +90,14 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
     )
     (result,) = vqmon_json("score", clip, "--alerts", "--config", config, "--fps", 0.1)
     assert result["events"] == [
-        {"alert": "lit", "start": 3.0, "end": None, "fault_start": 0, "fault_end": None}
+        {
+            "alert": "lit",
+            "start": 3.0,
+            "end": None,
+            "fault_start": 0,
+            "fault_end": None,
+            "cause": None,
+        }
     ]
 
 

@@ -24,8 +24,8 @@ def test_the_report_ranks_inputs_and_shows_their_worst_moments(
     page.goto((tmp_path / "out.html").as_uri())
     assert page.locator("td:first-child").all_inner_texts() == [inputs[n] for n in (3, 1, 2, 0)]
     lapse = page.locator("#input-3")
-    assert "blurry from 0:00:09" in lapse.inner_text(), "the fault's own span"
-    assert "lapse.mp4: blurry from 0:00:17" in run.stderr
+    assert "blurry from 0:00:08.0 to 0:00:20.0" in lapse.inner_text(), "the fault's own span"
+    assert "lapse.mp4: blurry from 0:00:08.0 to 0:00:20.0" in run.stderr
     captions = lapse.locator("figcaption").all_inner_texts()
     assert len([caption for caption in captions if "quality" in caption]) == 4
     captions = [caption for caption in captions if "quality" not in caption]
