@@ -139,7 +139,10 @@ def line_up(
 ) -> Comparison:
     """Compare the picture where it lies, or where it fits better."""
     in_place = Comparison(look, remembered)
-    if crept := _crept_from(remembered[0], in_place, aspect, greatest_shift):
+    # A camera that sags a little at a time is always like its last look, but not its oldest.
+    if in_place.likeness > _TWIN and (
+        crept := moved_from(remembered[0], look, aspect, greatest_shift)
+    ):
         return crept
     best = in_place
     for motion in likely_motions(in_place.landmarks, aspect):
@@ -153,14 +156,12 @@ def line_up(
     return best if best.recognises() and is_believed else in_place
 
 
-def _crept_from(
-    oldest: Look, now: Comparison, aspect: float, greatest_shift: float
-) -> Comparison | None:
-    """A camera that sags a little at a time is always like its last look, but not its oldest."""
-    if now.likeness < _TWIN or likeness(now.look, oldest) > _TWIN / 2:
+def moved_from(earlier: Look, look: Look, aspect: float, least_shift: float) -> Comparison | None:
+    """Compare two looks, if they are one picture but for a turn or a zoom."""
+    if likeness(look, earlier) > _TWIN / 2:
         return None
-    for motion in likely_motions(Comparison(now.look, [oldest]).landmarks, aspect):
-        moved = Comparison(undo(now.look, motion), [oldest], motion.size)
-        if motion.size >= greatest_shift and moved.likeness > _TWIN:
+    for motion in likely_motions(Comparison(look, [earlier]).landmarks, aspect):
+        moved = Comparison(undo(look, motion), [earlier], motion.size)
+        if motion.size >= least_shift and moved.likeness > _TWIN:
             return moved
     return None

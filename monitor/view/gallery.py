@@ -32,6 +32,10 @@ class Gallery:
     def of(self, lighting: Lighting) -> tuple[Look, ...]:
         return tuple(look for look in self.looks if look.lighting == lighting)
 
+    def vouching_in(self, lighting: Lighting) -> tuple[Look, ...]:
+        """By day, what was learned at night vouches for nothing."""
+        return self.looks if lighting == "night" else self.of(lighting) or self.looks
+
     def after(self, look: Look, *, at_once: bool = False) -> "Gallery":
         """Return it with a healthy picture learned. `at_once` is for one that must not be lost."""
         if not self.is_ready:

@@ -45,7 +45,7 @@ def reading_of(
     look, hidden, scenery = comparison.look, comparison.hidden, comparison.scenery
     covered = float(hidden.sum()) / max(int(comparison.used.sum()), 1)
     # Weather and seasons take their time. What replaces a scene at once is another scene.
-    is_replaced = (was_just_there or before == "moved") and comparison.shows_other_things
+    is_replaced = was_just_there and comparison.shows_other_things
     has_moved = is_replaced or comparison.shift >= greatest_shift
     verdict = "moved" if has_moved else _verdict(comparison, covered, before)
     cause, is_recognised = (
@@ -79,7 +79,9 @@ def _verdict(comparison: Comparison, covered: float, before: Verdict | None) -> 
     if odds["soft"] > comparison.hiding + odds["elsewhere"]:
         return "soft"
     # The more of it seems hidden, the less sure of that the head need be.
-    is_faulty = odds["clear"] < max(_FAULTY_UNDER, covered) or before in ("hidden", "moved")
+    is_faulty = odds["clear"] < max(_FAULTY_UNDER, covered / 2) or before in ("hidden", "moved")
+    # Mist comes in degrees, but a cover is there or not, so for that a majority will do.
+    is_faulty = is_faulty or min(odds["cover"], covered) > 0.5
     if (is_faulty or comparison.is_unrelated) and not comparison.recognises():
         # A cover that leaves nothing of the view, and has structure all over, is another view.
         elsewhere = odds["elsewhere"] + odds["cover"] * comparison.has_structure

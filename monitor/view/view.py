@@ -9,7 +9,7 @@ import numpy as np
 
 from monitor.measures.shrink import Mask
 from monitor.measures.thumbnail import Thumbnail
-from monitor.view.comparison import line_up
+from monitor.view.comparison import line_up, moved_from
 from monitor.view.gallery import Gallery
 from monitor.view.look import Look, cell_means
 from monitor.view.reading import Reading, reading_of
@@ -21,7 +21,7 @@ _SETTLING_PICTURES, _SETTLING_SECONDS = 4, 8.0
 _CHANGED_SHARE, _CHANGED_LEVELS, _REREAD_SECONDS = 0.1, 2.5, 30.0
 # After this, a picture that is neither clear nor a fault is taken for normal.
 _DOUBT_SECONDS = 3600.0
-_JUST_NOW_SECONDS = 1200.0
+_AT_ONCE_SECONDS, _JUST_NOW_SECONDS = 60.0, 1200.0
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,11 @@ class View:
         gallery = self.memory.gallery.after(
             look, at_once=is_unlike or not self.memory.gallery.of(lighting)
         )
+        if gallery.is_ready and last.reading is None:
+            # It may have been aimed while it was first learned. Only the last aim counts.
+            aim = look, last.thumbnail.aspect, self._greatest_shift
+            looks = tuple(each for each in gallery.looks if not moved_from(each, *aim))
+            gallery = replace(gallery, looks=looks or (look,))
         if gallery.is_ready and (is_unlike or last.reading is None):
             self._last = None
         self.memory = replace(self.memory, gallery=gallery, size=size)
@@ -109,7 +114,7 @@ class View:
             return False
         comparison = line_up(
             self._last.look,
-            self.memory.former.looks,
+            self.memory.former.vouching_in(self._last.lighting),
             self._last.thumbnail.aspect,
             self._greatest_shift,
         )
@@ -149,22 +154,21 @@ class View:
         if not gallery.is_ready:
             return _Read(thumbnail, look, look, None, now.lighting)
         peers, is_night = gallery.of(now.lighting), now.lighting != "day"
-        # By day, what was learned at night vouches for nothing.
-        looks = gallery.looks if now.lighting == "night" or not peers else peers
+        looks = gallery.vouching_in(now.lighting)
         comparison = line_up(look, looks, thumbnail.aspect, self._greatest_shift)
         before = self._last.reading if self._last else None
-        was_just_there = self._was_just_there(now.lighting)
         reading = reading_of(
             comparison,
             self._greatest_shift,
             before.verdict if before else None,
-            was_just_there=was_just_there and not is_night,
+            was_just_there=not is_night and self._was_there(now.lighting, _AT_ONCE_SECONDS),
         )
-        is_cut = comparison.is_unrelated and was_just_there
+        is_cut = comparison.is_unrelated and self._was_there(now.lighting, _JUST_NOW_SECONDS)
+        was_astray = self._looks_astray > 1
         is_new_light = (
             now.may_be_new_light
             and _may_be_the_light(reading, is_first=not peers and not is_night)
-            and not is_cut
+            and not (is_cut or was_astray)
         )
         if reading.verdict == "hidden" and not is_new_light:
             self._hidden_part = self._hidden_part if is_night else reading.cover_map > 0.5
@@ -184,13 +188,13 @@ class View:
             thumbnail, look, comparison.look, reading, now.lighting, is_veiled, is_new_light
         )
 
-    def _was_just_there(self, lighting: Lighting) -> bool:
-        """Tell whether the view was seen minutes ago, with infrared on or off as it is now."""
+    def _was_there(self, lighting: Lighting, seconds: float) -> bool:
+        """Tell whether the view was seen so lately, with infrared on or off as it is now."""
         if self._seen is None:
             return False
         clock, then = self._seen
         is_alike = (then == "infrared") == (lighting == "infrared")
-        return is_alike and self._clock - clock <= _JUST_NOW_SECONDS
+        return is_alike and self._clock - clock <= seconds
 
     def _is_fit_to_learn(self, last: _Read) -> bool:
         reading = last.reading

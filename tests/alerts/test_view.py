@@ -109,6 +109,12 @@ def test_the_first_dawn_after_a_lamplit_night_is_no_move():
     assert camera.shows("elsewhere", 5) == {"moved"}
 
 
+def test_a_camera_that_is_aimed_while_it_is_first_learned_has_not_moved():
+    camera = Camera(600)
+    camera.shows("turned", 1)
+    assert not camera.shows("healthy", 20)
+
+
 def test_a_camera_turned_along_the_horizon_has_moved():
     camera = Camera()
     camera.shows("outdoors", 45)
