@@ -26,7 +26,7 @@ _DARK_BRIGHTNESS, _DARK_DETAIL = 0.25, 0.3
 _DUSK = 0.75
 # What automatic exposure aims for. It stands in for the day's brightness until that is learned.
 _USUAL_DAY = 0.5
-_NO_COLOUR = 0.012
+_NO_COLOUR, _LOST_COLOUR = 0.012, 1.2
 # With more, what looks garbled may be the noise of a dark night.
 _SOME_NOISE = 0.5
 # The healthy picture is within this factor of each baseline, and has less than this share amiss.
@@ -157,6 +157,9 @@ class PictureEvidence:
             return None
         is_beyond_light = self.reading is not None and self.reading.is_beyond_light
         is_certain = alert == "obscured" and is_beyond_light and self.levels["noise"] < _SOME_NOISE
+        # A colour that is lost at once dims the picture, but no night has fallen.
+        if alert == "tinted" and self.colour and max(self.colour.under) > _LOST_COLOUR:
+            is_certain = self.habit.is_switched
         is_still = self.stillness.is_certain
         if not is_certain and self.habit.comes_with_the_night(alert, is_unchanging=is_still):
             return "night"

@@ -72,6 +72,12 @@ class Habit:
     def is_blackout(self) -> bool:
         return self._history.blackout(self._clock, self._light) is not None
 
+    @property
+    def is_switched(self) -> bool:
+        """Whether the light has changed from one second to the next, just now."""
+        history, clock = self._history, self._clock
+        return history.is_switch(clock, self._light) or history.has_just_switched(clock)
+
     def is_usual(self, alert: str) -> bool:
         """Tell whether this has come and gone by itself at like hours, on each of the last days."""
         return self.hours.days_with(alert, _MARGIN_HOURS, _DAYS_TO_KNOW) == _DAYS_TO_KNOW

@@ -115,6 +115,13 @@ def test_a_camera_that_is_aimed_while_it_is_first_learned_has_not_moved():
     assert not camera.shows("healthy", 20)
 
 
+def test_a_colour_that_is_lost_at_once_is_no_nightfall(monkeypatch):
+    monkeypatch.setitem(LOOKS, "no red", lambda rgb: rgb * [0, 0.9, 0.9])
+    camera = Camera()
+    camera.shows("healthy", 45)
+    assert camera.shows("no red", 20) == {"tinted"}
+
+
 def test_a_camera_turned_along_the_horizon_has_moved():
     camera = Camera()
     camera.shows("outdoors", 45)
