@@ -35,7 +35,7 @@ class Gallery:
 
     def vouching_in(self, lighting: Lighting) -> tuple[Look, ...]:
         """By day, what was learned at night vouches for nothing."""
-        return (self.of("day") if lighting == "day" else ()) or self.looks
+        return self.looks if lighting == "night" else self.of(lighting) or self.looks
 
     def after(self, look: Look, *, at_once: bool = False) -> "Gallery":
         """Return it with a healthy picture learned. `at_once` is for one that must not be lost."""
