@@ -38,6 +38,9 @@ def test_a_patrol_finds_the_bad_ones_among_cameras_that_hang(tmp_path, start):
         {"name": name, "url": origin.url(f"/{name.replace(' ', '')}"), "labels": {"kind": name[:4]}}
         for name in names
     ]
+    # On one host with them, the others would get an early visit when these fail.
+    for stream in streams[-20:]:
+        stream["url"] = stream["url"].replace("127.0.0.1", "localhost")
     daemon = start(
         Daemon(tmp_path, {"defaults": {"every": "3s", "timeout": 8}, "streams": streams})
     )
