@@ -31,7 +31,7 @@ bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.opinion
 	$(BIN)/python -m benchmarks.blur
 	$(BIN)/python -m benchmarks.detection 1
-	$(BIN)/python -m benchmarks.view_stories
+	$(BIN)/python -m benchmarks.view_stories 1
 	$(BIN)/python -m benchmarks.cameras
 	$(BIN)/python -m benchmarks.channel_stories
 
