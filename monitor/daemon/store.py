@@ -12,6 +12,7 @@ from monitor.alerts.learned import Learned
 from monitor.config.settings import StreamSettings
 from monitor.daemon.state_file import Stored, parse, render
 from monitor.errors import UsageError, system_cause
+from monitor.private_files import for_the_owner
 from monitor.sources.address import is_url, public_address
 from monitor.sources.former_address import former_address
 from monitor.text import slug
@@ -74,7 +75,7 @@ class BaselineStore:
         path = self.folder / _file_name(stream.name)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with open(path.with_suffix(".new"), "w", opener=_for_the_owner) as file:
+            with open(path.with_suffix(".new"), "w", opener=for_the_owner) as file:
                 file.write(render(stream.name, _view(stream), stored))
                 file.flush()
                 os.fsync(file.fileno())
@@ -86,11 +87,6 @@ class BaselineStore:
         else:
             self._failing = False
         return not self._failing
-
-
-def _for_the_owner(path: str, flags: int) -> int:
-    """The file holds a picture."""
-    return os.open(path, flags, 0o600)
 
 
 def _file_name(stream_name: str) -> str:

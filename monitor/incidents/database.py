@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from monitor.incidents import schema
 from monitor.incidents.salvage import salvage
+from monitor.private_files import for_the_owner
 
 log = logging.getLogger("vqmon")
 
@@ -80,7 +81,7 @@ class Database:
     def keep_room_in_reserve(self) -> None:
         """On a full disk nothing can be deleted, as that needs room for its journal."""
         if self._path and not (reserve := self._path.with_suffix(".reserve")).exists():
-            with suppress(OSError), open(reserve, "wb", opener=_for_the_owner) as file:
+            with suppress(OSError), open(reserve, "wb", opener=for_the_owner) as file:
                 file.write(os.urandom(_RESERVE_BYTES))
 
     @contextmanager
@@ -184,14 +185,9 @@ class _ReplacedError(Exception):
 
 def _connect(path: Path | None) -> sqlite3.Connection:
     if path and not path.exists():
-        open(path, "ab", opener=_for_the_owner).close()
+        open(path, "ab", opener=for_the_owner).close()
     target = path or ":memory:"
     return sqlite3.connect(target, _TRY_SECONDS, isolation_level=None, check_same_thread=False)
-
-
-def _for_the_owner(path: str, flags: int) -> int:
-    """The file holds pictures."""
-    return os.open(path, flags, 0o600)
 
 
 def _code(error: Exception) -> int:

@@ -7,7 +7,7 @@ from monitor.incidents.recorder import Recorder
 
 def search(recorder: Recorder, query: archive.Query) -> list[Incident]:
     """Return the newest first."""
-    unwritten = {entry.incident.id: entry.incident for entry in recorder.backlog.numbered}
+    unwritten = _unwritten(recorder)
     stored = {incident.id: incident for incident in archive.search(recorder.database, query)}
     # They are the newest, so they belong on the first page.
     latest = stored | {n: i for n, i in unwritten.items() if n in stored or not query.before}
@@ -16,8 +16,7 @@ def search(recorder: Recorder, query: archive.Query) -> list[Incident]:
 
 
 def find(recorder: Recorder, number: int) -> Incident | None:
-    unwritten = {entry.incident.id: entry.incident for entry in recorder.backlog.numbered}
-    return unwritten.get(number) or archive.find(recorder.database, number)
+    return _unwritten(recorder).get(number) or archive.find(recorder.database, number)
 
 
 def picture(recorder: Recorder, number: int, moment: str) -> bytes | None:
@@ -25,3 +24,7 @@ def picture(recorder: Recorder, number: int, moment: str) -> bytes | None:
         if entry.incident.id == number and entry.incident.end is None:
             return entry.pictures.get(moment)
     return archive.picture(recorder.database, number, moment)
+
+
+def _unwritten(recorder: Recorder) -> dict[int, Incident]:
+    return {entry.incident.id: entry.incident for entry in recorder.backlog.numbered}
