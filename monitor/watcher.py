@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report, StreamState
-from monitor.alerts.table import is_about_the_picture
+from monitor.alerts.table import descriptor_of
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.measures.shared.area import Area
@@ -42,7 +42,7 @@ class Watcher:
         self._looks = Sampler(_LOOKS_A_SECOND)
         self._scorer = Scorer(plan.measures)
         self.observes = any_needs(plan.measures, "view") or any(
-            is_about_the_picture(rule.name, rule.measure) for rule in plan.rules
+            descriptor_of(rule.name, rule.measure).subject == "picture" for rule in plan.rules
         )
 
     def add(self, metered: MeteredFrame, clock: float, outage: float = 0.0) -> Report:

@@ -6,6 +6,7 @@ They are kept apart from the baselines and the view, so that each can be undone.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from monitor.alerts.evidence import PictureEvidence
 from monitor.alerts.table import ALERTS, hiders_of
@@ -58,6 +59,14 @@ class Acceptance:
     """The move of the camera that was last found to lead to this view."""
 
 
+class Match(NamedTuple):
+    """A fault that was accepted, and what its acceptance can learn from this picture of it."""
+
+    incident: int | None = None
+    new: tuple[Sample, ...] = ()
+    moved_at: float | None = None
+
+
 class AcceptedFaults:
     """`items` is replaced, never changed, so any thread may read or store it."""
 
@@ -65,39 +74,44 @@ class AcceptedFaults:
         self.items: tuple[Acceptance, ...] = ()
         self._now = Sample({}, None)
 
-    def includes(self, alert: str, picture: PictureEvidence) -> bool:
-        """Return whether this alert's fault in the newest picture is one of them."""
+    def match(self, alert: str, picture: PictureEvidence) -> Match | None:
+        """Find this alert's fault in the newest picture among them."""
         descriptor = ALERTS[alert]
         if not self.items or descriptor.extent is None:
-            return False
-        memory = picture.view.memory
+            return None
+        memory = picture.memory
         has_settled = alert == "moved" and memory.former and not picture.is_astray
         moved_at = memory.moved_at if has_settled else None
         # Until the camera moves again, it is the view's own work to know the place in any light.
         if moved_at is not None and any(item.moved_at == moved_at for item in self.items):
-            return True
+            return Match()
         extent, cells = descriptor.extent(picture), descriptor.compared_cells(picture)
         for item in self.items:
             samples = [each for each in item.samples if each.is_no_better_than(alert, extent)]
             if samples and cells is None:
-                return True
+                return Match()
             if samples and (look := self._look_of(picture)):
                 best = max((likeness(look, s.look, cells) for s in samples if s.look), default=0)
                 if best >= _SAME_LIKENESS:
                     new = replace(samples[0], thumbnail=picture.thumbnail)
-                    self._follow(item, [new] * (best < _SAME_LIGHT_LIKENESS), moved_at)
-                    return True
-        return False
+                    return Match(item.incident, (new,) * (best < _SAME_LIGHT_LIKENESS), moved_at)
+        return None
+
+    def learn(self, match: Match) -> None:
+        """Learn the same picture in a new light. The figures stay those that were accepted."""
+        if match.new or match.moved_at is not None:
+            self.items = tuple(
+                _followed(each, match) if each.incident == match.incident else each
+                for each in self.items
+            )
 
     def _look_of(self, picture: PictureEvidence) -> Look | None:
         if self._now.thumbnail is not picture.thumbnail:
             self._now = Sample({}, picture.thumbnail)
         return self._now.look
 
-    def _follow(self, item: Acceptance, new: list[Sample], moved_at: float | None) -> None:
-        """Learn the same picture in a new light. The figures stay those that were accepted."""
-        if new or moved_at is not None:
-            later = [*item.samples[_FIRST_SAMPLES:], *new][_FIRST_SAMPLES - _MOST_SAMPLES :]
-            samples = (*item.samples[:_FIRST_SAMPLES], *later)
-            followed = replace(item, samples=samples, moved_at=moved_at or item.moved_at)
-            self.items = tuple(followed if each is item else each for each in self.items)
+
+def _followed(item: Acceptance, match: Match) -> Acceptance:
+    later = [*item.samples[_FIRST_SAMPLES:], *match.new][_FIRST_SAMPLES - _MOST_SAMPLES :]
+    samples = (*item.samples[:_FIRST_SAMPLES], *later)
+    return replace(item, samples=samples, moved_at=match.moved_at or item.moved_at)

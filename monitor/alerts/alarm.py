@@ -36,6 +36,20 @@ class AlertReport(NamedTuple):
     """Whether its fault is gone, though it may still be firing."""
 
 
+class Standing(NamedTuple):
+    """What a test may know of its own alert."""
+
+    rule: Rule
+    firing: bool
+    active: bool
+    """Whether it is pending or firing."""
+
+    @property
+    def slack(self) -> float:
+        """A factor for limits, as a firing alert needs more than a return to its limit to clear."""
+        return _HYSTERESIS if self.firing else 1
+
+
 class Alarm:
     """Fires when a fault has held for the rule's time, and clears `calm` seconds after it ends.
 
@@ -62,9 +76,8 @@ class Alarm:
         return self.firing or self._held is not None
 
     @property
-    def slack(self) -> float:
-        """A factor for limits, as a firing alert needs more than a return to its limit to clear."""
-        return _HYSTERESIS if self.firing else 1
+    def standing(self) -> Standing:
+        return Standing(self.rule, self.firing, self.active)
 
     def resume(self, grace: float) -> None:
         """Fire on from before a restart. It may take `grace` seconds to see the fault again."""

@@ -2,8 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import BLANK_DETAIL, Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import (
+    BLANK_DETAIL,
+    Alert,
+    Finding,
+    Key,
+    OtherAlerts,
+    Standing,
+    Words,
+)
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
@@ -13,7 +20,7 @@ if TYPE_CHECKING:
 _PITCH_BLACK = 0.02
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     levels, limit, slack = picture.levels, alarm.rule.below, alarm.slack
     assert limit is not None
     dark = levels["brightness"] < limit * slack and levels["detail"] < BLANK_DETAIL * slack

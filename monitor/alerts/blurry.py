@@ -1,10 +1,10 @@
 """The picture is soft, all over or on one side."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, CutLimit, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.measures.shared.area import SIDES
 from monitor.temporal.baseline import SHARP_SIGMA
@@ -23,23 +23,36 @@ _NEARLY = 0.8
 _GROSS_SHARE = 1 / 100
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
-    rule, slack = alarm.rule, alarm.slack
-    levels, normal = picture.levels, picture.baseline.normal
-    assert rule.ratio is not None
+def _is_out_of_sight(picture: "PictureEvidence") -> bool:
     is_lost = picture.is_fixed and picture.reading is not None and picture.reading.shift == 1
-    if is_lost or (picture.is_night and picture.is_dark):
+    return is_lost or (picture.is_night and picture.is_dark)
+
+
+def _relative_limits(rule: Rule, picture: "PictureEvidence") -> Iterator[CutLimit]:
+    assert rule.ratio is not None
+    for name in picture.normal.keys() & {"blur", *SIDES}:
+        usual = max(picture.normal[name], SHARP_SIGMA)
+        yield CutLimit(name, usual, usual * rule.ratio * (1 if name == "blur" else _SIDE_SHARE))
+
+
+def _cut_limits(alarm: Standing, picture: "PictureEvidence") -> Iterable[CutLimit]:
+    is_asked = not alarm.firing and not _is_out_of_sight(picture)
+    return _relative_limits(alarm.rule, picture) if is_asked else ()
+
+
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+    rule, slack, levels = alarm.rule, alarm.slack, picture.levels
+    if _is_out_of_sight(picture):
         return Finding(None)
-    relative = {}
-    for name in normal.keys() & {"blur", *SIDES}:
-        usual = max(normal[name], SHARP_SIGMA)
-        limit = usual * rule.ratio * (1 if name == "blur" else _SIDE_SHARE)
-        if alarm.firing or not picture.cuts.excuse(name, usual, limit):
-            relative[name] = limit
+    relative = {
+        each.name: each.limit
+        for each in _relative_limits(rule, picture)
+        if each.name not in picture.changed_by_a_cut
+    }
     # No lens resolves every pixel of a very large picture.
     lines = min(picture.seen.size)
     absolute = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
-    if picture.view.memory.former and not rule.above:
+    if picture.memory.former and not rule.above:
         absolute = math.inf  # A camera that faces a ceiling has moved, whatever its focus.
     whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))
     # At night, a side is as soft as its lamps' glow.
@@ -89,6 +102,7 @@ ALERT = Alert(
     overlay="heat",
     may_be_habit=True,
     extent=_extent,
+    cut_limits=_cut_limits,
     fires_when=(
         "`blur` exceeds `ratio` times its baseline, in the whole picture or on one side, or "
         "exceeds the absolute threshold `above`"

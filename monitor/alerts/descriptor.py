@@ -1,10 +1,11 @@
 """How a built-in alert describes itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, Protocol, TypeVar
 
-from monitor.alerts.alarm import Alarm, Ending
+from monitor.alerts.alarm import Ending
+from monitor.alerts.alarm import Standing as Standing
 from monitor.alerts.rule import Rule
 from monitor.sources.source import Source
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from monitor.measures.shared.shrink import Mask
 
 Evidence = TypeVar("Evidence")
-Subject = Literal["stream", "picture", "sound"]
+Subject = Literal["stream", "picture", "sound", "measure"]
 Excuse = Literal["night", "usual"]
 """Why a fault is a habit: it comes with the night, or it has come and gone at like hours."""
 Doubt = Literal["dark", "first night", "unfamiliar", "usual"]
@@ -37,6 +38,18 @@ class Finding(NamedTuple):
     """Why it is no longer faulty."""
 
 
+class Verdict(NamedTuple):
+    """What the alerts made of one picture, for the trackers to learn from."""
+
+    firing: Collection[str]
+    excused: Mapping[str, Excuse]
+    accepted: Collection[str]
+    is_alarmed: bool
+    """Whether a built-in alert forbids learning."""
+    is_normal: bool
+    """Whether no alert does, the user's own included."""
+
+
 class OtherAlerts(Protocol):
     """What a test may ask about the alerts of its subject."""
 
@@ -53,6 +66,16 @@ class Key(NamedTuple):
     demand: str = "is a share; write a number from 0 to 1"
 
 
+class CutLimit(NamedTuple):
+    """A level that may pass its limit without a fault, if the view changes just then."""
+
+    name: str
+    normal: float
+    limit: float
+    most_views: float = 2
+    """What outlasts more views than this is in the camera."""
+
+
 class Words(NamedTuple):
     headline: str
     """Follows a stream's name: "is blurry"."""
@@ -64,8 +87,9 @@ class Words(NamedTuple):
 class Alert(Generic[Evidence]):
     defaults: Rule
     subject: Subject
-    """What is judged, and so what the test gets: a `Delivery`, a `PictureEvidence` or a level."""
-    test: Callable[[Alarm, Evidence, OtherAlerts], Finding]
+    """What is judged, and so what the test gets: a `Delivery`, a `PictureEvidence`, a level,
+    or the measures."""
+    test: Callable[[Standing, Evidence, OtherAlerts], Finding]
     words: Words
     fires_when: str
     """For the table in docs/alerts.md."""
@@ -96,6 +120,8 @@ class Alert(Generic[Evidence]):
     """Figures above 0 that grow with the fault. With them, an operator can accept it as normal."""
     compared_cells: Callable[[Evidence], "Mask | None"] = lambda _: None
     """The part of the picture that must also look as it did when the fault was accepted."""
+
+    cut_limits: Callable[[Standing, Evidence], Iterable[CutLimit]] = lambda alarm, evidence: ()
 
     @property
     def name(self) -> str:

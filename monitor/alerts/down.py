@@ -1,12 +1,11 @@
 """No video arrives."""
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.temporal.delivery import Delivery
 
 
-def _test(alarm: Alarm, delivery: Delivery, others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, delivery: Delivery, others: OtherAlerts) -> Finding:
     if delivery.is_starting:
         return Finding(None)
     return Finding(delivery.down_since is not None, since=delivery.down_since)

@@ -1,135 +1,60 @@
-"""All that the picture alerts know: the newest frame, the last few seconds, and what is normal."""
+"""All that a camera's alerts know of one frame. Nothing in it changes afterwards."""
 
-import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
-from monitor.alerts.descriptor import BLANK_DETAIL, Doubt, Excuse
-from monitor.alerts.learned import Learned
+from monitor.alerts.descriptor import Excuse
 from monitor.measures.shared.area import SIDES
 from monitor.measures.shared.shrink import Mask
 from monitor.measures.shared.thumbnail import Thumbnail
 from monitor.measures.tint import Colour
 from monitor.observation import Observation
-from monitor.temporal.baseline import SHARP_SIGMA, Baseline, Baselines, Levels
-from monitor.temporal.cuts import Cuts
-from monitor.temporal.habit import Habit
-from monitor.temporal.light import Light
-from monitor.temporal.recent import Recent
-from monitor.temporal.stillness import Stillness
-from monitor.view.aim import Aim
-from monitor.view.fixity import ViewKind
+from monitor.temporal.baseline import SHARP_SIGMA, Levels
+from monitor.temporal.stillness import Still
 from monitor.view.reading import Reading
-from monitor.view.verdicts import Lighting
-from monitor.view.view import Circumstances, View
+from monitor.view.view import Memory
 
-# A picture is dark under both of these.
-_DARK_BRIGHTNESS, _DARK_DETAIL = 0.25, 0.3
-# Dusk begins under this share of the day's brightness.
-_DUSK = 0.75
-# What automatic exposure aims for. It stands in for the day's brightness until that is learned.
-_USUAL_DAY = 0.5
-# Under this `Colour.strength` a picture is grey. Over this `Colour.under` a colour has dropped out.
-_NO_COLOUR, _LOST_COLOUR = 0.012, 1.2
-# With more, what looks garbled may be the noise of a dark night.
-_SOME_NOISE = 0.5
 # The healthy picture is within this factor of each baseline, and has less than this share amiss.
 _NEAR, _SMALL_PART = 1.3, 0.15
-_COLOUR_SECONDS = 3600.0
-# A view that has been seen to change is only watched for the day on which it stops.
-_MOVING_LOOK_SECONDS = 5.0
-# Unchanged for longer than this, a picture is no sign of a live camera. Looks that are further
-# apart than this come from a patrol, which cannot tell a still scene from a dead one.
-_STILL_SECONDS = 60.0
-# A stillness or a cut gets closer looks for this long, which is enough to show it as a fault.
-_FRESH_STILLNESS_SECONDS, _FRESH_CUT_SECONDS = 20.0, 6.0
-# However long the gap before a look, it counts for at most this in the usual colour.
-_LONGEST_COLOUR_STEP_SECONDS = 600.0
 
 
-class PictureEvidence:
-    """`time` is on the frames' clock. `clock` is Unix time, for what outlasts a restart."""
-
+class PictureEvidence(NamedTuple):
+    time: float
     seen: Observation
+    levels: Levels
+    """Those of the last few seconds, without their spikes."""
+    normal: Levels
+    is_normal_borrowed: bool
+    """Whether `normal` was learned in the other light, as this one is new."""
+    is_dim: bool
+    """Whether it is the night's baseline that applies."""
+    colour: Colour | None
+    usual_balance: tuple[float, float] | None
+    thumbnail: Thumbnail | None
+    still: Still
 
-    def __init__(self, learned: Learned, kind: ViewKind, greatest_shift: float) -> None:
-        self.time = self._clock = 0.0
-        self.baseline = Baseline(learned.baselines)
-        self.cuts = Cuts()
-        self.stillness = Stillness()
-        self.view = View(learned.view, greatest_shift)
-        self.habit = Habit(learned.hours)
-        self.reading: Reading | None = None
-        self.colour: Colour | None = None
-        self.thumbnail: Thumbnail | None = None
-        self.balance = learned.balance
-        self.aim = Aim(self.view, kind, learned.fixity)
-        self._former_baselines = learned.former_baselines
-        self._recent = Recent()
-        self._has_clock = self._has_looked = False
-        self._looked_at: float | None = None
-        self._step = 0.0
+    memory: Memory
+    reading: Reading | None
+    is_fixed: bool
+    may_be_fixed: bool
+    is_astray: bool
+    """Whether a fixed camera's picture is not of the view that it last had."""
+    was_move_accepted: bool
 
-    @property
-    def learned(self) -> Learned:
-        return Learned(
-            self.baseline.learned,
-            self._former_baselines,
-            self.view.memory,
-            self.aim.fixity,
-            self.habit.hours,
-            self.balance,
-        )
-
-    @property
-    def levels(self) -> Levels:
-        return self._recent.levels
-
-    @property
-    def figures(self) -> dict[str, float | None]:
-        """The measures that rest on the remembered view."""
-        reading, memory = self.reading, self.view.memory
-        if reading is None or not self.is_fixed or self.is_dark:
-            return {"covered": None, "shift": None}
-        return {
-            "covered": reading.covered,
-            "shift": memory.moved_by if memory.former else reading.shift,
-        }
-
-    @property
-    def is_fixed(self) -> bool:
-        return self.aim.is_fixed
-
-    @property
-    def may_be_fixed(self) -> bool:
-        return self.aim.may_be_fixed
-
-    @property
-    def is_astray(self) -> bool:
-        """Whether a fixed camera's newest picture is not of the view that it last had."""
-        return self.is_fixed and self.reading is not None and self.reading.verdict == "moved"
+    is_dark: bool
+    """Whether there is too little light to see by."""
+    is_night: bool
+    is_infrared: bool
+    is_blackout: bool
+    is_blind_by_habit: bool
+    excuses: Mapping[str, Excuse]
+    """The alerts whose faults would be a habit of this camera now."""
+    changed_by_a_cut: Collection[str] = ()
+    """The levels that went towards their limits just as the view changed."""
 
     @property
     def used_cells(self) -> Mask | None:
         return self.thumbnail.used if self.thumbnail else None
-
-    @property
-    def is_noise(self) -> bool:
-        """Whether noise has drowned the scene, as when a camera turns its gain up in the dark."""
-        return self.levels["noise"] > 1
-
-    @property
-    def is_dark(self) -> bool:
-        """Whether there is too little light to see by."""
-        return self._is_dark(self.levels)
-
-    @property
-    def is_infrared(self) -> bool:
-        """Whether a colour camera has switched to grey."""
-        return bool(self.balance) and self._is_grey
-
-    @property
-    def is_night(self) -> bool:
-        return self._has_habits and self.habit.is_night
 
     @property
     def is_view_clear(self) -> bool:
@@ -137,9 +62,14 @@ class PictureEvidence:
         return self.is_fixed and self.reading is not None and self.reading.is_as_remembered
 
     @property
+    def is_noise(self) -> bool:
+        """Whether noise has drowned the scene, as when a camera turns its gain up in the dark."""
+        return self.levels["noise"] > 1
+
+    @property
     def is_near_normal(self) -> bool:
         """Whether the newest frame is fit to keep as the picture of health."""
-        levels, normal = self.seen.levels, self.baseline.normal or self.levels
+        levels, normal = self.seen.levels, self.normal or self.levels
         blurs = normal.keys() & {"blur", *SIDES}
         reading = self.reading if self.is_fixed else None
         return (
@@ -150,150 +80,3 @@ class PictureEvidence:
             and all(levels.get(name, 0) < _NEAR * max(normal[name], SHARP_SIGMA) for name in blurs)
             and all(levels[n] * _NEAR > normal.get(n, 0) for n in ("contrast", "brightness"))
         )
-
-    @property
-    def needs_a_closer_look(self) -> bool:
-        """Whether normal is still being learned, or a stillness or a cut may yet prove a fault."""
-        is_unready = self.is_fixed and not self.view.memory.gallery.is_ready
-        is_fresh = (
-            0 < self.time - self.stillness.since < _FRESH_STILLNESS_SECONDS
-            or self.time - self.cuts.excused_at < _FRESH_CUT_SECONDS
-        )
-        return not self.is_dark and (not self.baseline.normal or is_unready or is_fresh)
-
-    def doubt(self, excused: Collection[Excuse]) -> Doubt | None:
-        """Say why the picture cannot be judged now, if it cannot."""
-        if self.is_night and self.is_dark:
-            return "dark"
-        if "night" in excused and self.habit.is_first_night:
-            return "first night"
-        if self.is_fixed and self.reading and self.reading.verdict == "unsure":
-            return "unfamiliar"
-        return "usual" if "usual" in excused else None
-
-    def excuse(self, alert: str, is_pending: bool = False) -> Excuse | None:
-        """Say why an alert's fault is a habit of this camera, if it is."""
-        # What began by day did not come with the dusk, though the night itself may hide it.
-        if not self._has_habits or (is_pending and not (self.is_dark or self.is_infrared)):
-            return None
-        if self.habit.has_only_seen_night and not self._may_have_begun_at_night(alert):
-            return None
-        is_beyond_light = self.reading is not None and self.reading.is_beyond_light
-        is_certain = alert == "obscured" and is_beyond_light and self.levels["noise"] < _SOME_NOISE
-        # A colour that is lost at once dims the picture, but no night has fallen.
-        if alert == "tinted" and self.colour and max(self.colour.under) > _LOST_COLOUR:
-            is_certain = self.habit.is_switched
-        is_still = self.stillness.is_certain
-        if not is_certain and self.habit.comes_with_the_night(alert, is_unchanging=is_still):
-            return "night"
-        return "usual" if self.habit.is_usual(alert) else None
-
-    def add(self, time: float, clock: float | None, seen: Observation) -> None:
-        self.time, self.seen = time, seen
-        self._clock, self._has_clock = time if clock is None else clock, clock is not None
-        self.cuts.add(time, seen)
-        self._recent.add(time, seen.levels)
-        if seen.thumbnail:
-            self.colour, self.thumbnail = seen.colour, seen.thumbnail
-        self.baseline.look(seen.size, self.levels["brightness"], is_infrared=self.is_infrared)
-        step = math.inf if self._looked_at is None else time - self._looked_at
-        is_due = self.may_be_fixed or (self.aim.kind == "auto" and step >= _MOVING_LOOK_SECONDS)
-        self._has_looked = seen.thumbnail is not None and is_due
-        if self._has_looked:
-            self._step, self._looked_at = step if math.isfinite(step) else 0, time
-            self._look(seen)
-
-    def note(
-        self, excused: dict[str, Excuse], firing: Collection[str], *, is_alarmed: bool
-    ) -> None:
-        """Take what the alerts made of the newest frame."""
-        if self._has_looked:
-            by_night = [alert for alert, excuse in excused.items() if excuse == "night"]
-            lasting = {*firing, *excused.keys() - by_night}
-            self.habit.note(by_night=by_night, lasting=lasting, is_alarmed=is_alarmed)
-
-    def learn(self, excused: Collection[Excuse], *, is_impaired: bool = False) -> None:
-        """Take the present for normal. What the night has brought is normal for a night.
-
-        A picture that `is_impaired` by an accepted fault changes no level that is known already.
-        """
-        if self.is_noise or (self.is_night and self.is_dark) or "usual" in excused:
-            return
-        reading = self.reading
-        keeps_levels = self.is_astray or (is_impaired and not self.baseline.is_borrowed)
-        if not keeps_levels and (not excused or self.baseline.light == "night"):
-            self.baseline.learn(self.time, self.levels)
-        if self.seen.thumbnail and not (self.is_dark or excused or is_impaired):
-            self._learn_colour()
-        if self._has_looked and not self.is_dark:
-            self.view.learn(self.seen.size, self._lighting, is_accepted=bool(excused))
-            # A slate that stands for hours is no sign of a fixed camera.
-            is_live = self.stillness.since >= self.time - _STILL_SECONDS
-            if is_live and reading and reading.is_as_remembered:
-                self.aim.has_held(self._step)
-
-    @property
-    def _has_habits(self) -> bool:
-        """A channel has none. Nor has a recording, unless it is said to be from a fixed camera."""
-        return self.is_fixed or (self.may_be_fixed and self._has_clock)
-
-    @property
-    def _is_grey(self) -> bool:
-        return bool(self.colour and self.colour.strength < _NO_COLOUR)
-
-    @property
-    def _lighting(self) -> Lighting:
-        return "day" if not self.is_night else "infrared" if self.is_infrared else "night"
-
-    def _may_have_begun_at_night(self, alert: str) -> bool:
-        """What is black or soft from its first frame is far more often dead, or out of focus."""
-        is_dead = not self.is_fixed or (self.stillness.is_certain and self._step < _STILL_SECONDS)
-        is_faulty = {"black": is_dead, "blurry": not self._is_grey}.get(alert, False)
-        return self._has_clock and not is_faulty
-
-    def _brightness(self, levels: Levels) -> float:
-        """What is left beside a cover tells how light it really is."""
-        around = self.reading.brightness_around if self.reading and self.is_fixed else None
-        return levels["brightness"] if around is None else around
-
-    def _is_dark(self, levels: Levels) -> bool:
-        is_dim = self._brightness(levels) < _DARK_BRIGHTNESS
-        return levels["noise"] > 1 or (is_dim and levels["detail"] < _DARK_DETAIL)
-
-    def _light(self, levels: Levels) -> Light:
-        brightness, is_dark = self._brightness(levels), self._is_dark(levels)
-        is_blank = levels["detail"] < BLANK_DETAIL
-        is_lit_by_night = self.is_infrared or self.baseline.is_dim(brightness, _DUSK, _USUAL_DAY)
-        # Light that shows nothing falls on a cover.
-        is_night = is_dark or (is_lit_by_night and not is_blank)
-        # At night a lamp that goes out looks like a dark cover, so there darkness counts in full.
-        brightness = min(brightness, levels["brightness"]) if is_night else brightness
-        is_recognised = self.reading is not None and self.reading.is_recognised
-        return Light(brightness, self._is_grey, is_night, is_dark, is_recognised and not is_blank)
-
-    def _look(self, seen: Observation) -> None:
-        assert seen.thumbnail is not None
-        habit, self.reading = self.habit, None
-        habit.see(self._clock, self._light(seen.levels))
-        may_be_new_light = habit.may_be_new_light and seen.levels["detail"] > _DARK_DETAIL
-        now = Circumstances(self._lighting, self._has_habits and may_be_new_light)
-        self.reading = self.view.read(self._clock, seen.thumbnail, now)
-        habit.see(self._clock, self._light(seen.levels))
-        turn = self.aim.follow(self._clock, self.reading, seen.size)
-        if turn == "moved":
-            self._former_baselines = self.baseline.learned
-        if turn in ("moved", "moved again"):
-            self.baseline = Baseline(Baselines(seen.size))
-        elif turn == "put back":
-            self.baseline, self.reading = Baseline(self._former_baselines), None
-        elif turn == "resized":
-            self.reading = None
-
-    def _learn_colour(self) -> None:
-        if self.colour and not self._is_grey:
-            share = min(self._step, _LONGEST_COLOUR_STEP_SECONDS) / _COLOUR_SECONDS
-            now, usual = self.colour.balance, self.balance or self.colour.balance
-            red, blue = (
-                then + share * (value - then) for value, then in zip(now, usual, strict=True)
-            )
-            self.balance = red, blue

@@ -1,12 +1,11 @@
 """One of a channel's renditions fails while the top one plays."""
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.temporal.delivery import Delivery
 
 
-def _test(alarm: Alarm, delivery: Delivery, others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, delivery: Delivery, others: OtherAlerts) -> Finding:
     faults = delivery.rendition_faults
     if faults is None:
         return Finding(None)

@@ -1,32 +1,52 @@
-"""Runs the built-in alerts of one subject, so that one fault gives one alert."""
+"""Runs the alerts of one subject, so that one fault gives one alert.
+
+Each test is a pure function of the evidence. Only the alarms have state, and each change of theirs
+comes out as a transition.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
-from typing import Generic
+from collections.abc import Collection, Iterable, Mapping
+from types import MappingProxyType
+from typing import Generic, NamedTuple
 
-from monitor.alerts.alarm import Alarm, AlertReport
-from monitor.alerts.descriptor import Evidence, Excuse, Finding, Subject
+from monitor.alerts.alarm import Alarm, AlertReport, Ending
+from monitor.alerts.descriptor import Evidence, Excuse, Finding, Standing, Subject
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import ALERTS, hiders_of
+from monitor.alerts.table import alerts_of, hiders_among
 
 # One odd picture must never fire an alert, and five running must.
-_FEWEST_VERDICTS = {"picture": 4, "stream": 1, "sound": 1}
+_FEWEST_PICTURES = 4
+_NO_EXCUSES: Mapping[str, Excuse] = MappingProxyType({})
+
+
+class Reasoning(NamedTuple):
+    """What one test found, and what became of that."""
+
+    alert: str
+    finding: Finding
+    hidden_by: Collection[str]
+    excuse: Excuse | None
+    is_accepted: bool
+    is_firing: bool
 
 
 class Judge(Generic[Evidence]):
-    """An alert that is switched off is still judged, as it explains what the others see."""
+    """A built-in alert that is switched off is still judged, as it explains what the others see."""
 
     _evidence: Evidence
 
     def __init__(self, subject: Subject, rules: Iterable[Rule]) -> None:
-        alerts = {name: alert for name, alert in ALERTS.items() if alert.subject == subject}
-        self._on = {rule.name: rule for rule in rules if rule.name in alerts and not rule.measure}
+        rules = tuple(rules)
+        self.alerts = alerts = alerts_of(subject, rules)
+        is_own = subject == "measure"
+        self._on = {r.name: r for r in rules if r.name in alerts and bool(r.measure) == is_own}
+        fewest = _FEWEST_PICTURES if subject == "picture" else 1
         self._alarms = {
-            name: Alarm(self._on.get(name, alert.defaults), alert.calm, _FEWEST_VERDICTS[subject])
+            name: Alarm(self._on.get(name, alert.defaults), alert.calm, fewest)
             for name, alert in alerts.items()
         }
-        self._hiders = {name: hiders_of(name) for name in alerts}
-        self._findings = dict.fromkeys(alerts, Finding())
+        self._hiders = {name: hiders_among(alerts, name) for name in alerts}
+        self._findings = {name: Finding(limit=self._own_limit(name)) for name in alerts}
         self._causes: dict[str, Counter[str]] = {}
         self.excused: dict[str, Excuse] = {}
         """The faults of the latest evidence that were a habit, and so no faults."""
@@ -41,6 +61,10 @@ class Judge(Generic[Evidence]):
         return tuple(self._report(name) for name in self._on)
 
     @property
+    def standings(self) -> dict[str, Standing]:
+        return {name: alarm.standing for name, alarm in self._alarms.items()}
+
+    @property
     def is_quiet(self) -> bool:
         return not any(alarm.active for alarm in self._alarms.values())
 
@@ -51,57 +75,78 @@ class Judge(Generic[Evidence]):
     @property
     def may_learn(self) -> bool:
         active = (name for name, alarm in self._alarms.items() if alarm.active)
-        return not any(ALERTS[name].stops_learning for name in active)
+        return not any(self.alerts[name].stops_learning for name in active)
+
+    @property
+    def trace(self) -> list[Reasoning]:
+        """Why each alert that is switched on did or did not count the latest evidence."""
+        return [
+            Reasoning(
+                name,
+                self._findings[name],
+                self._hidden_by(name),
+                self.excused.get(name),
+                name in self.accepted,
+                self._alarms[name].firing,
+            )
+            for name in self._on
+        ]
 
     def limit_on(self, measure: str) -> float:
         """Return the configured limit of the alert that compares this measure."""
-        alarms = (alarm for name, alarm in self._alarms.items() if ALERTS[name].compares == measure)
-        return next(alarms).rule.limit or 0.0
+        name = next(name for name, alert in self.alerts.items() if alert.compares == measure)
+        return self._alarms[name].rule.limit or 0.0
 
-    def weigh(
-        self,
-        time: float,
-        evidence: Evidence,
-        excuse_for: Callable[[str, bool], Excuse | None] = lambda alert, is_pending: None,
-        is_accepted: Callable[[str, Evidence], bool] = lambda alert, evidence: False,
-    ) -> None:
+    def test(self, evidence: Evidence) -> list[str]:
+        """Run each test, and return the faults. No alarm changes until they are `count`ed."""
         self._evidence, self._findings = evidence, {}
         self.faulty = [name for name in self._alarms if self.is_faulty(name)]
-        self.accepted = [name for name in self.faulty if is_accepted(name, evidence)]
-        for name in self.accepted:
+        return self.faulty
+
+    def count(
+        self,
+        time: float,
+        excuses: Mapping[str, Excuse] = _NO_EXCUSES,
+        accepted: Collection[str] = (),
+    ) -> list[AlertReport]:
+        """Count the latest findings, and return the alerts that have fired or cleared."""
+        self.accepted = list(accepted)
+        for name in accepted:
             self._findings[name] = self._findings[name]._replace(faulty=False)
-        faulty = (name for name in self.faulty if name not in self.accepted)
         # Habit keeps an alert from firing. It never ends one.
-        quiet = (n for n in faulty if ALERTS[n].may_be_habit and not self._alarms[n].firing)
-        excuses = {name: excuse_for(name, self._alarms[name].active) for name in quiet}
+        quiet = (n for n in self.faulty if n not in accepted and not self._alarms[n].firing)
         were_excused, excused_once = self.excused, self._newly_excused
-        self.excused = {name: excuse for name, excuse in excuses.items() if excuse}
+        self.excused = {name: excuses[name] for name in quiet if name in excuses}
         self._newly_excused = dict.fromkeys(self.excused.keys() - were_excused, time)
+        transitions = []
         for name, alarm in self._alarms.items():
-            finding, hiders = self._findings[name], self._hidden_by(name)
-            if finding.faulty is None or (
-                alarm.firing and hiders and hiders <= self.excused.keys()
-            ):
-                alarm.interrupt()
-                continue
-            counts = finding.faulty and not hiders and name not in self.excused
-            if counts and finding.cause and not alarm.firing:
-                if not alarm.active or name not in self._causes:
-                    self._causes[name] = Counter()
-                self._causes[name][finding.cause] += 1
-            was_active = alarm.active
-            alarm.update(time, counts, finding.since)
+            was_firing, was_active = alarm.firing, alarm.active
+            self._count(name, time)
             if alarm.active and not was_active and name in excused_once:
                 # The picture before looked like nightfall, but was the start of this fault.
                 alarm.began_at = min(alarm.began_at, excused_once[name])
+            if alarm.firing != was_firing and name in self._on:
+                transitions.append(self._report(name))
+        return transitions
 
-    def resume(self, names: Collection[str]) -> None:
-        for name in self._on.keys() & names:
-            self._alarms[name].resume(ALERTS[name].grace)
+    def weigh(self, time: float, evidence: Evidence) -> list[AlertReport]:
+        self.test(evidence)
+        return self.count(time)
 
-    def accept(self, name: str, time: float) -> None:
-        self._alarms[name].end(time)
-        self._findings[name] = self._findings[name]._replace(faulty=False, ending="accepted")
+    def resume(self, names: Collection[str]) -> list[AlertReport]:
+        """Fire on from before a restart."""
+        resumed = [name for name in self._on if name in names]
+        for name in resumed:
+            self._alarms[name].resume(self.alerts[name].grace)
+        return [self._report(name) for name in resumed]
+
+    def end(self, names: Collection[str], time: float, ending: Ending) -> list[AlertReport]:
+        """Stop these alerts at once, though their faults may last."""
+        were_firing = [name for name in self._on if name in names and self._alarms[name].firing]
+        for name in self._alarms.keys() & names:
+            self._alarms[name].end(time)
+            self._findings[name] = self._findings[name]._replace(faulty=False, ending=ending)
+        return [self._report(name) for name in were_firing]
 
     def interrupt(self) -> None:
         self._newly_excused = {}
@@ -111,7 +156,8 @@ class Judge(Generic[Evidence]):
     def is_faulty(self, name: str) -> bool:
         """Each test runs once on the evidence, when it is first asked for."""
         if name not in self._findings:
-            self._findings[name] = ALERTS[name].test(self._alarms[name], self._evidence, self)
+            standing = self._alarms[name].standing
+            self._findings[name] = self.alerts[name].test(standing, self._evidence, self)
         return bool(self._findings[name].faulty)
 
     def is_firing(self, name: str) -> bool:
@@ -119,6 +165,26 @@ class Judge(Generic[Evidence]):
 
     def is_on(self, name: str) -> bool:
         return name in self._on
+
+    def _own_limit(self, name: str) -> float | None:
+        rule = self._alarms[name].rule
+        return rule.limit if rule.measure else None
+
+    def _count(self, name: str, time: float) -> None:
+        alarm, finding = self._alarms[name], self._findings[name]
+        if finding.faulty is False and not alarm.active:
+            alarm.update(time, faulty=False)
+            return
+        hiders = self._hidden_by(name)
+        if finding.faulty is None or (alarm.firing and hiders and hiders <= self.excused.keys()):
+            alarm.interrupt()
+            return
+        counts = finding.faulty and not hiders and name not in self.excused
+        if counts and finding.cause and not alarm.firing:
+            if not alarm.active or name not in self._causes:
+                self._causes[name] = Counter()
+            self._causes[name][finding.cause] += 1
+        alarm.update(time, counts, finding.since)
 
     def _report(self, name: str) -> AlertReport:
         finding, cause = self._findings[name], self._cause_of(name)

@@ -1,13 +1,12 @@
 """A camera's clock is wrong, so its recordings bear the wrong time."""
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.formatting import span
 from monitor.temporal.delivery import Delivery
 
 
-def _test(alarm: Alarm, delivery: Delivery, others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, delivery: Delivery, others: OtherAlerts) -> Finding:
     error, limit = delivery.clock_error, alarm.rule.above
     assert limit is not None
     if error is None:

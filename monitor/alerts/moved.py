@@ -2,24 +2,23 @@
 
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     limit, reading = alarm.rule.above, picture.reading
     assert limit is not None
     if not picture.is_fixed:
         return Finding()
-    if picture.view.memory.former:
-        return Finding(True, picture.view.memory.moved_by, limit)
+    if picture.memory.former:
+        return Finding(True, picture.memory.moved_by, limit)
     is_moved, shift = (reading.verdict == "moved", reading.shift) if reading else (False, None)
     return Finding(
-        is_moved, shift, limit, ending="accepted" if picture.aim.was_move_accepted else "recovered"
+        is_moved, shift, limit, ending="accepted" if picture.was_move_accepted else "recovered"
     )
 
 
@@ -34,7 +33,7 @@ ALERT = Alert(
     compares="shift",
     # The new view is learned, so that a second fault is seen in it.
     stops_learning=False,
-    extent=lambda picture: {"move": 1 + bool(picture.is_astray or picture.view.memory.former)},
+    extent=lambda picture: {"move": 1 + bool(picture.is_astray or picture.memory.former)},
     compared_cells=lambda picture: picture.used_cells,
     fires_when=(
         "A fixed camera is turned or zoomed by more than the share `above` of its view, or is "

@@ -1,9 +1,9 @@
 """Something has come between the camera and its scene."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, CutLimit, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.view.verdicts import CAUSES, LARGE_PART
 
@@ -25,7 +25,7 @@ _NOTHING_LEFT = 0.1
 _GRAIN_MARGIN = 0.2
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     reading = picture.reading if picture.may_be_fixed else None
     cause = reading.cause if reading else None
     whole = _has_faded(alarm, picture, others)
@@ -38,18 +38,27 @@ def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Find
     return whole._replace(faulty=None if alarm.firing and reading.verdict == "unsure" else False)
 
 
-def _has_faded(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
-    levels, normal = picture.levels, picture.baseline.normal
+def _least_share(rule: Rule, picture: "PictureEvidence") -> float:
+    assert rule.ratio is not None
+    noisier = picture.levels["grain"] > _NOISIER * picture.normal.get("grain", 0) + _GRAIN_MARGIN
+    return rule.ratio * (_NIGHT_LENIENCE if picture.is_normal_borrowed or noisier else 1)
+
+
+def _cut_limits(alarm: Standing, picture: "PictureEvidence") -> Iterator[CutLimit]:
+    if (usual := picture.normal.get("contrast")) and not alarm.firing:
+        yield CutLimit("contrast", usual, usual * _least_share(alarm.rule, picture))
+
+
+def _has_faded(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+    levels, normal = picture.levels, picture.normal
     ratio, slack = alarm.rule.ratio, alarm.slack
     assert ratio is not None
     nothing_to_see = "blur" not in levels
     usual = normal.get("contrast")
     if not usual:
         return Finding(nothing_to_see, None, ratio)
-    noisier = levels["grain"] > _NOISIER * normal.get("grain", 0) + _GRAIN_MARGIN
-    limit = ratio * _NIGHT_LENIENCE if picture.baseline.is_borrowed or noisier else ratio
-    new_view = not alarm.firing and picture.cuts.excuse("contrast", usual, limit * usual)
-    if new_view or others.is_faulty("blurry"):
+    limit = _least_share(alarm.rule, picture)
+    if "contrast" in picture.changed_by_a_cut or others.is_faulty("blurry"):
         limit = ratio * _COVERED_SHARE
     share = levels["contrast"] / usual
     # When a car park empties, its strongest edges go but the ground keeps its texture.
@@ -61,7 +70,7 @@ def _has_faded(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) ->
 
 
 def _extent(picture: "PictureEvidence") -> dict[str, float]:
-    usual = picture.baseline.normal.get("contrast")
+    usual = picture.normal.get("contrast")
     share = picture.levels["contrast"] / usual if usual else "blur" in picture.levels
     is_hidden = _hidden_cells(picture) is not None
     return {
@@ -89,6 +98,7 @@ ALERT: "Alert[PictureEvidence]" = Alert(
     overlay="cover",
     may_be_habit=True,
     extent=_extent,
+    cut_limits=_cut_limits,
     compared_cells=_hidden_cells,
     fires_when=(
         "There is nothing to see, or the scene's contrast has fallen to `ratio` times its "

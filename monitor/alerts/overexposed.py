@@ -1,10 +1,19 @@
 """Much of the scene is burnt white that normally is not."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import BLANK_DETAIL, Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import (
+    BLANK_DETAIL,
+    Alert,
+    CutLimit,
+    Finding,
+    Key,
+    OtherAlerts,
+    Standing,
+    Words,
+)
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
@@ -15,14 +24,20 @@ _NEARLY_ALL_SHARE, _NEGLIGIBLE_SHARE = 0.85, 0.05
 _LEAST_USUAL_SHARE = 0.01
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _cut_limits(alarm: Standing, picture: "PictureEvidence") -> Iterator[CutLimit]:
+    usual, limit = picture.normal.get("burnt", 0), alarm.rule.above
+    assert limit is not None
+    if not picture.is_fixed and usual <= limit / 2:
+        yield CutLimit("burnt", max(usual, _LEAST_USUAL_SHARE), limit, math.inf)
+
+
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     limit, reading = alarm.rule.above, picture.reading
     assert limit is not None
-    burnt, usual = picture.levels["burnt"], picture.baseline.normal.get("burnt")
+    burnt, usual = picture.levels["burnt"], picture.normal.get("burnt")
     # A channel may cut to white pages, and stay with them.
     is_a_cut = not picture.is_fixed and (
-        (usual or 0) > limit / 2
-        or picture.cuts.excuse("burnt", max(usual or 0, _LEAST_USUAL_SHARE), limit, math.inf)
+        (usual or 0) > limit / 2 or "burnt" in picture.changed_by_a_cut
     )
     if is_a_cut and picture.levels["detail"] > BLANK_DETAIL and not alarm.firing:
         return Finding(False, None, limit)
@@ -49,6 +64,7 @@ ALERT = Alert(
     compares="burnt",
     hides=("obscured", "frozen", "blurry"),
     may_be_habit=True,
+    cut_limits=_cut_limits,
     extent=lambda picture: {"burnt": max(picture.levels["burnt"], _NEGLIGIBLE_SHARE)},
     fires_when=(
         "More than the share `above` of the scene is burnt white, apart from what is normally white"

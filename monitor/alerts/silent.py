@@ -1,13 +1,12 @@
 """There is no sound."""
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 
 _HYSTERESIS_DECIBELS = 3
 
 
-def _test(alarm: Alarm, level: float | None, others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, level: float | None, others: OtherAlerts) -> Finding:
     limit = alarm.rule.below
     assert limit is not None
     if level is None:

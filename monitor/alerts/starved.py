@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
@@ -15,11 +14,11 @@ _COARSE_QUANTISER = 36
 _SCATTER = 20
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     rule, quality, quantiser = alarm.rule, picture.levels.get("quality"), picture.seen.quantiser
     assert rule.ratio is not None
     assert rule.below is not None
-    limit = max(rule.below, rule.ratio * picture.baseline.normal.get("quality", 0))
+    limit = max(rule.below, rule.ratio * picture.normal.get("quality", 0))
     if quality is None or picture.is_dark or not others.is_on("starved"):
         return Finding(False, quality, limit)
     is_usual_limit = (rule.ratio, rule.below) == (ALERT.defaults.ratio, ALERT.defaults.below)

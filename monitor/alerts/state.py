@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from monitor.alerts.accepted import Acceptance, AcceptedFaults, Sample
-from monitor.alerts.alarm import Alarm, AlertReport
-from monitor.alerts.descriptor import Doubt
+from monitor.alerts.alarm import AlertReport
+from monitor.alerts.camera import CameraTrackers
+from monitor.alerts.custom import Measures
+from monitor.alerts.descriptor import Doubt, Verdict
 from monitor.alerts.evidence import PictureEvidence
-from monitor.alerts.judge import Judge
+from monitor.alerts.judge import Judge, Reasoning
 from monitor.alerts.learned import Learned
 from monitor.alerts.rule import Rule
 from monitor.measures.shared.arrays import Floats
@@ -35,6 +37,8 @@ class Report(NamedTuple):
     """The alerts whose faults it has now, but which an operator has accepted."""
     samples: Mapping[str, Sample] = MappingProxyType({})
     """For each firing alert, the last picture that showed its fault."""
+    transitions: tuple[AlertReport, ...] = ()
+    """The alerts that this frame has fired or cleared."""
 
     @property
     def firing(self) -> list[str]:
@@ -42,6 +46,8 @@ class Report(NamedTuple):
 
 
 class StreamState:
+    """A frame takes three steps: the trackers see it, the alerts judge it, the trackers learn."""
+
     def __init__(
         self,
         measures: Iterable[str],
@@ -52,22 +58,26 @@ class StreamState:
     ) -> None:
         self._series = {name: Series(windows) for name in measures}
         self._rules = rules
-        self._alarms = [Alarm(rule) for rule in rules if rule.measure]
         self._view = view
         self._judge = Judge[PictureEvidence]("picture", rules)
         self._sound_judge = Judge[float | None]("sound", rules)
-        self._picture = self._new_evidence(learned)
+        self._own_judge = Judge[Measures]("measure", rules)
+        self._camera = self._new_trackers(learned)
         self.accepted = AcceptedFaults()
-        self.report = Report({}, self._unjudged_alerts(), {})
+        self.report = Report({}, self._alerts(), {})
 
     @property
     def learned(self) -> Learned:
-        return self._picture.learned
+        return self._camera.learned
 
     @property
     def figures(self) -> dict[str, float | None]:
         """The measures that rest on the remembered view."""
-        return self._picture.figures
+        return self._camera.figures
+
+    @property
+    def trace(self) -> list[Reasoning]:
+        return [each for judge in self._judges for each in judge.trace]
 
     def add(
         self,
@@ -77,50 +87,51 @@ class StreamState:
         clock: float | None = None,
     ) -> Report:
         """`clock` is the frame's Unix time, where that is known."""
-        picture, judge = self._picture, self._judge
-        if seen:
-            picture.add(time, clock, seen)
-            judge.weigh(time, picture, picture.excuse, self.accepted.includes)
-            picture.aim.keeps_former_view = "moved" in judge.accepted
-            picture.note(judge.excused, judge.firing, is_alarmed=not judge.may_learn)
-            scores = {**scores, **picture.figures}
+        camera, judge, transitions = self._camera, self._judge, []
+        evidence = camera.see(time, clock, seen, judge.standings) if seen else None
+        matches = {}
+        if evidence:
+            faults = judge.test(evidence)
+            matches = {n: match for n in faults if (match := self.accepted.match(n, evidence))}
+            transitions += judge.count(time, evidence.excuses, matches)
+            scores = {**scores, **camera.figures}
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
-        own = [_compare(alarm, time, measures[alarm.rule.measure or ""]) for alarm in self._alarms]
-        normal = not any(alarm.active for alarm in self._alarms)
-        doubt, excuses = None, judge.excused.values()
-        if seen:
-            doubt = picture.doubt(excuses)
-            if normal and judge.may_learn:
-                picture.learn(excuses, is_impaired=bool(set(judge.accepted) - {"moved"}))
-            normal = normal and judge.is_quiet and not excuses and picture.is_near_normal
-        cover_map = picture.reading.cover_map if picture.reading and picture.is_fixed else None
         if "sound_level" in scores:
-            self._sound_judge.weigh(time, scores["sound_level"])
-        alerts = (*judge.reports, *self._sound_judge.reports, *own)
+            transitions += self._sound_judge.weigh(time, scores["sound_level"])
+        transitions += self._own_judge.weigh(time, measures)
+        normal, doubt = self._own_judge.is_quiet, None
+        if evidence:
+            for match in matches.values():
+                self.accepted.learn(match)
+            verdicts = judge.firing, judge.excused, judge.accepted
+            doubt = camera.learn(
+                Verdict(*verdicts, not judge.may_learn, normal and judge.may_learn)
+            )
+            normal = normal and judge.is_quiet and not judge.excused and evidence.is_near_normal
+        alerts = self._alerts()
         in_doubt = any(alert.pending for alert in alerts) or bool(
-            seen and judge.is_quiet and picture.needs_a_closer_look
+            seen and judge.is_quiet and camera.needs_a_closer_look
         )
-        heat = seen.heat if seen else None
         self.report = Report(
             measures,
             alerts,
-            picture.baseline.normal,
+            camera.baseline.normal,
             normal,
-            cover_map,
+            camera.reading.cover_map if camera.reading and camera.aim.is_fixed else None,
             time,
             in_doubt,
-            heat,
+            seen.heat if seen else None,
             doubt,
             judge.accepted,
-            self._samples() if seen else self.report.samples,
+            self._samples(evidence) if evidence else self.report.samples,
+            tuple(transitions),
         )
         return self.report
 
-    def end_as_accepted(self, alert: str) -> None:
-        self._judge.accept(alert, self.report.time)
-        judged = self._judge.reports
-        alerts = (*judged, *self.report.alerts[len(judged) :])
-        self.report = self.report._replace(alerts=alerts, accepted=[alert])
+    def end_as_accepted(self, alert: str) -> list[AlertReport]:
+        ended = self._judge.end([alert], self.report.time, "accepted")
+        self.report = self.report._replace(alerts=self._alerts(), accepted=[alert])
+        return ended
 
     def set_accepted(self, items: tuple[Acceptance, ...]) -> None:
         """A fault that is no longer accepted is pending, however long the next picture takes."""
@@ -134,36 +145,35 @@ class StreamState:
 
     def allow_for_new_area(self, before: Observation, after: Observation) -> None:
         """Take one frame as it looks in the area that was measured so far, and in the new one."""
-        self._picture.baseline.allow_for_new_area(before.levels, after.levels)
+        self._camera.baseline.allow_for_new_area(before.levels, after.levels)
 
-    def resume(self, names: Collection[str]) -> None:
+    def resume(self, names: Collection[str]) -> list[AlertReport]:
         """Let the alerts that fired before a restart carry on, until they are seen to be over."""
-        self._judge.resume(names)
-        for alarm in self._alarms:
-            if alarm.rule.name in names:
-                alarm.resume(0)
-        self._sound_judge.resume(names)
-        self.report = self.report._replace(alerts=self._unjudged_alerts())
+        resumed = [alert for judge in self._judges for alert in judge.resume(names)]
+        self.report = self.report._replace(alerts=self._alerts())
+        return resumed
 
-    def forget_baseline(self) -> None:
+    def forget_baseline(self) -> list[AlertReport]:
         """Learn afresh. The alerts that rested on the old baseline end with it."""
-        before = self.learned
-        self._picture = self._new_evidence(Learned(fixity=before.fixity, hours=before.hours))
+        before, ended = self.learned, self._judge.end(self._judge.firing, self.report.time, "reset")
+        self._camera = self._new_trackers(Learned(fixity=before.fixity, hours=before.hours))
         self._judge = Judge("picture", self._rules)
-        alerts = tuple(alert._replace(ending="reset") for alert in self._unjudged_alerts())
-        self.report = self.report._replace(alerts=alerts, baselines={}, doubt=None)
+        self.report = self.report._replace(alerts=self._alerts(), baselines={}, doubt=None)
+        return ended
 
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""
-        self._picture.stillness.interrupt()
-        self._judge.interrupt()
-        self._sound_judge.interrupt()
-        for alarm in self._alarms:
-            alarm.interrupt()
+        self._camera.stillness.interrupt()
+        for judge in self._judges:
+            judge.interrupt()
 
-    def _samples(self) -> Mapping[str, Sample]:
+    @property
+    def _judges(self) -> tuple[Judge[Any], ...]:
+        return self._judge, self._sound_judge, self._own_judge
+
+    def _samples(self, picture: PictureEvidence) -> Mapping[str, Sample]:
         """The dark keeps an alert firing, but shows nothing of the fault that raised it."""
-        picture, judge, known, samples = self._picture, self._judge, self.report.samples, {}
+        judge, known, samples = self._judge, self.report.samples, {}
         for name in judge.firing:
             if name in judge.faulty and not (picture.is_dark and name in known):
                 samples[name] = Sample.of(picture, judge.faulty)
@@ -171,23 +181,8 @@ class StreamState:
                 samples[name] = known[name]
         return samples
 
-    def _unjudged_alerts(self) -> tuple[AlertReport, ...]:
-        own = (alarm.report(None, alarm.rule.limit) for alarm in self._alarms)
-        return (*self._judge.reports, *self._sound_judge.reports, *own)
+    def _alerts(self) -> tuple[AlertReport, ...]:
+        return tuple(alert for judge in self._judges for alert in judge.reports)
 
-    def _new_evidence(self, learned: Learned) -> PictureEvidence:
-        return PictureEvidence(learned, self._view, self._judge.limit_on("shift"))
-
-
-def _compare(alarm: Alarm, time: float, measure: MeasureReport) -> AlertReport:
-    """Judge an alert of the user's own."""
-    rule, value = alarm.rule, measure.score
-    if rule.window is not None:
-        stats = measure.windows.get(rule.window)
-        value = stats.mean if stats else None
-    limit = rule.clear if alarm.firing and rule.clear is not None else rule.limit
-    if value is None or limit is None:
-        alarm.interrupt()
-    else:
-        alarm.update(time, value > limit if rule.above is not None else value < limit)
-    return alarm.report(value, rule.limit)
+    def _new_trackers(self, learned: Learned) -> CameraTrackers:
+        return CameraTrackers(learned, self._view, self._judge.limit_on("shift"))

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ _ANY_SCENE = 2.5
 _DIM_LENIENCE = 1.5
 
 
-def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
     colour = picture.colour
     # A filter that sticks by day shows nothing at night, and is not mended by that.
     is_out_of_sight = alarm.firing and picture.is_night and picture.is_infrared
@@ -37,7 +36,7 @@ def _test(alarm: Alarm, picture: "PictureEvidence", others: OtherAlerts) -> Find
     lenience = (1 if picture.may_be_fixed else _ANY_SCENE) / alarm.slack**2
     if picture.levels["brightness"] < _DIM:
         lenience *= _DIM_LENIENCE
-    for value, limit in _casts(colour, picture.balance, is_dusk=picture.baseline.light == "night"):
+    for value, limit in _casts(colour, picture.usual_balance, is_dusk=picture.is_dim):
         if value > limit * lenience:
             return Finding(True, value, limit * lenience)
     return Finding(False, max(colour.under[_GREEN], 0), _PINK * lenience)

@@ -1,7 +1,6 @@
 """The stream is up, but its viewers would complain."""
 
-from monitor.alerts.alarm import Alarm
-from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Words
+from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.temporal.delivery import Delivery
 
@@ -12,7 +11,7 @@ _DAMAGED_SECONDS = 15
 _OUTAGE_SECONDS = 30.0
 
 
-def _test(alarm: Alarm, delivery: Delivery, others: OtherAlerts) -> Finding:
+def _test(alarm: Standing, delivery: Delivery, others: OtherAlerts) -> Finding:
     if (delivery.down_for or 0) > _OUTAGE_SECONDS or not others.is_on("unstable"):
         return Finding()
     share = 0.5 if alarm.firing else 1

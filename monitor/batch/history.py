@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import AlertReport
-from monitor.alerts.table import ALERTS, is_about_the_picture
+from monitor.alerts.table import descriptor_of
 from monitor.batch.results import Comparison, Moment, PictureState, Review, Trace
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import jpeg
@@ -112,7 +112,7 @@ class History:
             return "brief"
         # A clip is judged by absolute limits from its first frame, and may end before it learns.
         must_learn = frame.taken and any(
-            is_about_the_picture(alert.name, alert.measure) for alert in report.alerts
+            descriptor_of(a.name, a.measure).subject == "picture" for a in report.alerts
         )
         return "learning" if must_learn and not report.baselines else "good"
 
@@ -120,15 +120,16 @@ class History:
         self, alert: AlertReport, report: "Report"
     ) -> Iterator[tuple[str, bool, float | None, float | None]]:
         """Yield each figure's name, whether low is bad, its value and its limit."""
-        if alert.name == "obscured" and not alert.measure:
+        descriptor = descriptor_of(alert.name, alert.measure)
+        if "covered" in descriptor.needs and descriptor.subject == "picture":
             # It has two tests, and reports the covered share only while that is at fault.
             yield "covered", False, self._replay.watcher.state.figures["covered"], LARGE_PART
             contrast = (alert.value, alert.threshold) if alert.threshold != LARGE_PART else None
             yield "contrast", True, *(contrast or (None, None))
-        elif figure := alert.measure or ALERTS[alert.name].compares:
+        elif figure := descriptor.compares:
             yield figure, self._rules[alert.name].below is not None, alert.value, alert.threshold
         else:
-            for name in ALERTS[alert.name].needs:
+            for name in descriptor.needs:
                 if name in report.measures:
                     yield name, True, report.measures[name].score, None
 

@@ -5,10 +5,11 @@ makes them a little late to see a change, and the frames themselves say by how m
 """
 
 from collections import deque
+from typing import Any
 
 import numpy as np
 
-from monitor.alerts.table import ALERTS
+from monitor.alerts.descriptor import Alert
 from monitor.measures.shared.arrays import Floats
 from monitor.watcher import Measured
 
@@ -27,11 +28,11 @@ class Onsets:
         while len(self._frames) > 1 and self._frames[1][0] < time - _LATEST_SECONDS:
             self._frames.popleft()
 
-    def find(self, alert: str, noticed_at: float, after: float) -> float:
-        """Return the first frame of the last clear step in what a built-in alert looks at."""
+    def find(self, alert: Alert[Any], noticed_at: float, after: float) -> float:
+        """Return the first frame of the last clear step in what an alert looks at."""
         frames = [(time, each) for time, each in self._frames if each.seen and time >= after]
         # A freeze is judged frame by frame, and so is sound.
-        is_late = ALERTS[alert].subject == "picture" and alert != "frozen"
+        is_late = alert.subject == "picture" and alert.name != "frozen"
         if len(frames) < 2 or noticed_at != frames[-1][0] or not is_late:
             return noticed_at
         values = [_signal(alert, measured) for _, measured in frames]
@@ -45,9 +46,9 @@ class Onsets:
         return frames[int(explained.argmax()) + 1][0] if is_clear else noticed_at
 
 
-def _signal(alert: str, measured: Measured) -> Floats:
+def _signal(alert: Alert[Any], measured: Measured) -> Floats:
     assert measured.seen is not None
-    name = ALERTS[alert].compares
+    name = alert.compares
     if name is None or name == "shift":
         return measured.seen.layout
     return np.array([np.log1p(measured.scores.get(name) or 0)], np.float32)

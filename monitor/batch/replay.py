@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from monitor.alerts.alarm import AlertReport
 from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report
+from monitor.alerts.table import descriptor_of
 from monitor.batch.onset import Onsets
 from monitor.batch.results import Event
 from monitor.decode.frame import Frame
@@ -108,18 +109,11 @@ class Replay:
         """Look for a fault's own start and end while the frames round them are at hand."""
         known = self._spans.get(alert.name, _Span(None, 0.0, 0.0, 0.0))
         start, end = known.start, known.end
+        descriptor = descriptor_of(alert.name, alert.measure)
         if alert.began_at != known.noticed_start:
-            start = (
-                alert.began_at
-                if alert.measure
-                else self._onsets.find(alert.name, alert.began_at, end)
-            )
+            start = self._onsets.find(descriptor, alert.began_at, end)
         if alert.ended_at != known.noticed_end:
-            end = (
-                alert.ended_at
-                if alert.measure
-                else self._onsets.find(alert.name, alert.ended_at, start)
-            )
+            end = self._onsets.find(descriptor, alert.ended_at, start)
         self._spans[alert.name] = _Span(alert.began_at, alert.ended_at, start, end)
 
     def _open(self, alert: AlertReport, frame: Frame) -> None:

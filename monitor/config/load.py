@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import DEFAULT_RULES, needs_of
+from monitor.alerts.table import DEFAULT_RULES, descriptor_of
 from monitor.config import schema
 from monitor.config.alerts import Layer, merge_rules
 from monitor.config.document import Document, Place
@@ -214,7 +214,7 @@ def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]
 
 
 def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
-    needed = [name for rule in rules for name in needs_of(rule)]
+    needed = [name for rule in rules for name in descriptor_of(rule.name, rule.measure).needs]
     windows = {*keys.windows, *(rule.window for rule in rules if rule.window)}
     return Plan(
         measures=select([*keys.measures, *needed], keys.markov),

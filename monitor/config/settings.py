@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import ALERTS
+from monitor.alerts.table import descriptor_of
 from monitor.config.schedule import Schedule
 from monitor.config.values import DEFAULT_LISTEN, Listen
 from monitor.decode.modes import Decoding
@@ -36,7 +36,7 @@ class Plan:
 
     def for_source(self, source: Source) -> "Plan":
         """Leave out the built-in alerts that such a source cannot raise."""
-        rules = (r for r in self.rules if r.measure or ALERTS[r.name].applies_to(source))
+        rules = (r for r in self.rules if descriptor_of(r.name, r.measure).applies_to(source))
         return replace(self, rules=tuple(rules))
 
     @property

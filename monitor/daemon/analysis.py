@@ -1,7 +1,6 @@
 """The picture side of a live stream: scoring its frames, and what an operator may adjust."""
 
-import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from threading import Lock
 
@@ -9,6 +8,7 @@ from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report
 from monitor.config.settings import Plan
 from monitor.daemon.adjustments import Adjustments
+from monitor.daemon.transitions import Transitions
 from monitor.measures.shared.area import Area, Shares
 from monitor.pipeline import MeteredFrame
 from monitor.watcher import Watcher
@@ -17,12 +17,15 @@ from monitor.watcher import Watcher
 class Analysis:
     """One thread scores frames, while the web server's threads make changes."""
 
-    def __init__(self, plan: Plan, learned: Learned, firing: Collection[str]) -> None:
+    def __init__(
+        self, plan: Plan, learned: Learned, firing: Collection[str], transitions: Transitions
+    ) -> None:
         self.scored = 0
         self._configured_area = plan.area
         self._watcher = Watcher(plan, learned)
         self._state, self.sampler = self._watcher.state, self._watcher.sampler
-        self._state.resume(firing)
+        self._transitions = transitions
+        transitions.add(self._state.resume(firing), 0)
         self._drawn: tuple[Shares, ...] = ()
         self._lock = Lock()
 
@@ -47,7 +50,9 @@ class Analysis:
         """`outage` is all the time so far that the frames' own clock did not see."""
         with self._lock:
             self.scored += 1
-            return self._watcher.add(metered, time.time(), outage)
+            report = self._watcher.add(metered, self._transitions.clock(), outage)
+            self._transitions.add(report.transitions, report.time)
+            return report
 
     def interrupt(self) -> None:
         with self._lock:
@@ -60,13 +65,10 @@ class Analysis:
             ignore = tuple(dict.fromkeys(self._configured_area.ignore + self._drawn))
             self._watcher.picture_builder.area = replace(self._configured_area, ignore=ignore)
 
-    def forget_baseline(self, announce: Callable[[], None]) -> None:
-        """`announce` is called before the next frame can replace the report of the ending."""
+    def forget_baseline(self) -> None:
         with self._lock:
-            self._state.forget_baseline()
-            announce()
+            self._transitions.add(self._state.forget_baseline(), self.report.time)
 
-    def end_as_accepted(self, alert: str, announce: Callable[[], None]) -> None:
+    def end_as_accepted(self, alert: str) -> None:
         with self._lock:
-            self._state.end_as_accepted(alert)
-            announce()
+            self._transitions.add(self._state.end_as_accepted(alert), self.report.time)

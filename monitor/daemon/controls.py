@@ -4,7 +4,7 @@ from functools import partial
 from threading import Lock
 
 from monitor.alerts.accepted import Acceptance
-from monitor.alerts.table import ALERTS
+from monitor.alerts.table import descriptor_of
 from monitor.daemon.adjustments import Adjustments, parse_sample
 from monitor.daemon.supervisor import Supervisor
 from monitor.daemon.worker import Worker
@@ -24,8 +24,7 @@ _GRID_CELLS = 1000
 
 
 def can_be_accepted(incident: Incident) -> bool:
-    descriptor = None if incident.measure else ALERTS.get(incident.alert)
-    return descriptor is not None and descriptor.extent is not None
+    return descriptor_of(incident.alert, incident.measure).extent is not None
 
 
 class Controls:

@@ -3,9 +3,7 @@
 import logging
 import time
 import traceback
-from collections.abc import Callable
 from pathlib import Path
-from threading import Lock
 from typing import NamedTuple
 
 from monitor.alerts.alarm import AlertReport
@@ -29,33 +27,25 @@ class Entry(NamedTuple):
 
 
 class EventLog:
-    def __init__(self, name: str, on_change: Callable[[Status, AlertReport], None]) -> None:
-        self._on_change = on_change
+    def __init__(self, name: str) -> None:
         self.entries: tuple[Entry, ...] = ()
         self._name = name
-        self._lock = Lock()
         self._state = ""
-        self._firing: set[str] = set()
         self._load = Load.NORMAL
 
-    def note(self, read_status: Callable[[], Status]) -> None:
-        """Write what changed. The status is read under the lock, so changes keep their order."""
-        with self._lock:
-            status = read_status()
-            state = _state_words(status)
-            if state and state != self._state:
-                self._state = state
-                down = status.connection == Connection.DOWN
-                self.write(logging.WARNING if down else logging.INFO, state)
-            for alert in status.alerts:
-                if alert.firing and alert.name not in self._firing:
-                    self._firing.add(alert.name)
-                    self.write(logging.WARNING, f"alert {alert.name!r} firing{_evidence(alert)}")
-                    self._on_change(status, alert)
-                elif not alert.firing and alert.name in self._firing:
-                    self._firing.remove(alert.name)
-                    self.write(logging.INFO, f"alert {alert.name!r} cleared")
-                    self._on_change(status, alert)
+    def note_connection(self, status: Status) -> None:
+        state = _state_words(status)
+        if state and state != self._state:
+            self._state = state
+            self.write(
+                logging.WARNING if status.connection == Connection.DOWN else logging.INFO, state
+            )
+
+    def note_transition(self, alert: AlertReport) -> None:
+        if alert.firing:
+            self.write(logging.WARNING, f"alert {alert.name!r} firing{_evidence(alert)}")
+        else:
+            self.write(logging.INFO, f"alert {alert.name!r} cleared")
 
     def note_load(self, load: Load) -> None:
         if load != self._load:

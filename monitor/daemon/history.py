@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.alerts.table import measure_compared_by
+from monitor.alerts.table import descriptor_of
 from monitor.config.settings import Plan
 from monitor.daemon.status import Status
 
@@ -66,7 +66,9 @@ class History:
         self.recent = self.day = Ring(_DAY_STEP_SECONDS, len(self.names))
         if step < _LONGEST_STEP_SECONDS:
             self.recent = Ring(step, len(self.names))
-        self._alert_of = {measure_compared_by(rule): rule.name for rule in reversed(plan.rules)}
+        self._alert_of = {
+            descriptor_of(r.name, r.measure).compares: r.name for r in reversed(plan.rules)
+        }
 
     def is_due(self, now: float) -> bool:
         return (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from threading import Lock
 
 from monitor.alerts.alarm import AlertReport, Ending
-from monitor.alerts.table import ALERTS, hiders_of
+from monitor.alerts.table import descriptor_of, hiders_of
 from monitor.daemon.adjustments import render_sample
 from monitor.daemon.pictures import StoredPicture
 from monitor.daemon.status import Status
@@ -74,9 +74,8 @@ def _picture_of(status: Status) -> Frame | bytes | None:
 
 
 def _has_given_way(incident: Incident, status: Status) -> bool:
-    if incident.measure or incident.alert not in ALERTS:
-        return False
-    if ALERTS[incident.alert].subject == "stream":
-        return not status.up
+    subject = descriptor_of(incident.alert, incident.measure).subject
+    if subject in ("stream", "measure"):
+        return subject == "stream" and not status.up
     active = {a.name for a in status.alerts if (a.firing or a.pending) and not a.measure}
     return not active.isdisjoint([*hiders_of(incident.alert), incident.alert])

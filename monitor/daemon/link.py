@@ -8,6 +8,7 @@ from monitor.alerts.judge import Judge
 from monitor.alerts.rule import Rule
 from monitor.daemon.connection_state import ConnectionMachine, ConnectionState, Phase
 from monitor.daemon.status import Failure
+from monitor.daemon.transitions import Transitions
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
 from monitor.presence import presence
@@ -25,7 +26,13 @@ class Link:
     """The stream's own thread reports failures. That and the main thread both call `judge`."""
 
     def __init__(
-        self, reader: Reader, rules: Iterable[Rule], firing: Collection[str], *, has_account: bool
+        self,
+        reader: Reader,
+        rules: Iterable[Rule],
+        firing: Collection[str],
+        transitions: Transitions,
+        *,
+        has_account: bool,
     ) -> None:
         self.machine, self.playback = (
             ConnectionMachine(presence.running(), has_account=has_account),
@@ -40,7 +47,8 @@ class Link:
         self._silent_tries = self._bytes_at_last_try = 0
         self._away_while_down = self._away_at_failure = 0.0
         self._judge = Judge[Delivery]("stream", rules)
-        self._judge.resume(firing)
+        self._transitions = transitions
+        transitions.add(self._judge.resume(firing), 0)
         self.alerts = self._judge.reports
         self._lock = Lock()
 
@@ -60,11 +68,6 @@ class Link:
     def clock_offset(self) -> float | None:
         return self._receiver.connector.clock_offset
 
-    @property
-    def now(self) -> float:
-        """The alerts' clock. Ours stands still while we are away, but not between two failures."""
-        return presence.running() + self._away_while_down
-
     def last_failure(self, state: ConnectionState) -> Failure | None:
         if state.phase == Phase.STALLED:
             return _dated(failures.silent(self._receiver.traits.wait_seconds))
@@ -76,6 +79,7 @@ class Link:
             frames = receiver.received_frames, reader.decoded_frames, reader.decode_errors
             breaks = self.playback.stalls + self.machine.losses
             totals = Totals(now, *frames, receiver.connector.continuity_errors, breaks)
+            # Our clock stands still while we are away, but not the alerts' between two failures.
             down_since, credit = self.state.down_since, self._away_while_down
             lately = time.monotonic() - _AFTERMATH_SECONDS
             is_ours = presence.was_disturbed(lately) or receiver.connector.own_loss_at >= lately
@@ -90,8 +94,9 @@ class Link:
                 clock_error=None if offset is None or true_offset is None else offset - true_offset,
                 rendition_faults=faults if renditions else None,
             )
-            self._judge.weigh(now + credit, evidence)
+            changed = self._judge.weigh(now + credit, evidence)
             self.alerts = self._judge.reports
+            self._transitions.add(changed, now + credit)
 
     def succeed(self) -> None:
         self._silent_tries, self._bytes_at_last_try = 0, self._receiver.received_bytes

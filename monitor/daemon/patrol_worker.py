@@ -38,7 +38,7 @@ class PatrolWorker(Worker):
         self._planning, self._ticket, self._is_early = Lock(), 0, False
         self._frames_began_at = presence.running()
         self.link.machine.rest(math.inf)
-        self.event_log.note(self.status)
+        self._hand_over()
         _neighbours.add(self)
         first_round = max(_FIRST_ROUND_SECONDS, _FIRST_VISIT_SECONDS * self.pictures.fleet_size)
         self._plan(now + phase * min(self._every, first_round))

@@ -62,7 +62,7 @@ class StreamWorker(Worker):
                 lambda: connector.played, lambda: self._processing_seconds, source.timeout
             )
             self._ladder.start(self._stop, self.event_log.crashed)
-        self.event_log.note(self.status)
+        self._hand_over()
         self.thread = Thread(target=self._run, name="stream", daemon=True)
         self.thread.start()
 

@@ -6,9 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
-from threading import Event
+from threading import Event, Lock
 
-from monitor.alerts.alarm import AlertReport
 from monitor.alerts.state import Report
 from monitor.config.settings import StreamSettings
 from monitor.daemon.analysis import Analysis
@@ -20,6 +19,7 @@ from monitor.daemon.pictures import Pictures
 from monitor.daemon.state_file import Stored
 from monitor.daemon.status import Connection, Counters, Status
 from monitor.daemon.store import StreamStore
+from monitor.daemon.transitions import Transitions
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
 from monitor.incidents.recorder import Change
@@ -48,12 +48,15 @@ class Worker(ABC):
         source = replace(settings.source, is_watched=True)
         self._reader = self._reader_of(source)
         self._receiver = self._reader.receiver
-        self.link = Link(self._reader, plan.rules, firing, has_account=source.has_account)
-        self.analysis = Analysis(plan, stored.learned, firing)
+        self._transitions, self._publishing = Transitions(time.time), Lock()
+        self.link = Link(
+            self._reader, plan.rules, firing, self._transitions, has_account=source.has_account
+        )
+        self.analysis = Analysis(plan, stored.learned, firing, self._transitions)
         write = partial((store or StreamStore(None)).save_picture, settings.name)
         self.pictures = Pictures(stored.healthy, write)
         self.history = History(plan)
-        self.event_log = EventLog(settings.name, self._record_incident)
+        self.event_log = EventLog(settings.name)
         self._incidents = Incidents(on_change)
         self._left_alone_until = self._processing_seconds = 0.0
         self._lag: float | None = None
@@ -97,11 +100,13 @@ class Worker(ABC):
 
     def forget_baseline(self) -> None:
         self.event_log.write(logging.INFO, "baseline reset")
-        self.analysis.forget_baseline(self._publish_changes)
+        self.analysis.forget_baseline()
+        self._publish_changes()
         self.pictures.healthy = None
 
     def end_as_accepted(self, alert: str) -> None:
-        self.analysis.end_as_accepted(alert, self._publish_changes)
+        self.analysis.end_as_accepted(alert)
+        self._publish_changes()
         self._incidents.accept(self.status(), alert, time.time())
 
     def tick(self) -> bool:
@@ -164,17 +169,19 @@ class Worker(ABC):
     def _publish_changes(self) -> None:
         """Judge how the video arrives, and pass each change on to the log and the incidents."""
         self.link.judge(self._renditions())
-        self.event_log.note(self.status)
+        self._hand_over()
         if self._incidents.are_held_open and not self._stop.is_set():
             self._incidents.review(self.status(), time.time())
 
-    def _record_incident(self, status: Status, alert: AlertReport) -> None:
-        """An incident has the fault's own start and end, which came before the alert's."""
-        is_of_the_link = not alert.measure and any(alert.name == a.name for a in self.link.alerts)
-        clock = self.link.now if is_of_the_link else self.analysis.report.time
-        ago = clock - (alert.began_at if alert.firing else alert.ended_at or clock)
-        if not self._stop.is_set():
-            self._incidents.note(status, alert, round(time.time() - max(ago, 0), 3))
+    def _hand_over(self) -> None:
+        """One thread at a time does this, so that changes keep their order."""
+        with self._publishing:
+            transitions, status = list(self._transitions.take()), self.status()
+            self.event_log.note_connection(status)
+            for alert, at in transitions:
+                self.event_log.note_transition(alert)
+                if not self._stop.is_set():
+                    self._incidents.note(status, alert, at)
 
     def _attempt(self, work: Callable[[], None]) -> float | None:
         """If the work fails, return how long to wait before trying again."""
@@ -204,11 +211,11 @@ class Worker(ABC):
         self, metered: MeteredFrame, keep: Callable[[Report], None], outage: float = 0.0
     ) -> Report:
         """`keep` stores the picture, before any incident needs it."""
-        is_first, before = not self.link.machine.has_picture, self.analysis.report
+        is_first = not self.link.machine.has_picture
         report = self.analysis.score(metered, outage)
         self._frame_timestamp = time.time()
         keep(report)
         self.link.machine.picture(presence.running())
-        if is_first or report.firing != before.firing:
+        if is_first or self._transitions:
             self._publish_changes()
         return report

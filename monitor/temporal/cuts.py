@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from monitor.observation import Observation
 
 _RECOVERY_SECONDS = 5.0
-_MOST_VIEWS = 2
 
 
 @dataclass
@@ -29,9 +28,7 @@ class Cuts:
         self._before = self._now and replace(self._now, grain=seen.grain, thumbnail=None, heat=None)
         self._now, self._time = seen, time
 
-    def excuse(
-        self, name: str, normal: float, limit: float, most_views: float = _MOST_VIEWS
-    ) -> bool:
+    def excuse(self, name: str, normal: float, limit: float, most_views: float) -> bool:
         """Return whether a level went towards its limit just as the view changed, and stayed there.
 
         The baseline says nothing about another scene. But what outlasts several is in the camera.

@@ -1,6 +1,7 @@
 """For how long the picture has been the very same."""
 
 import math
+from typing import NamedTuple
 
 from monitor.measures.shared.grain import Grain
 from monitor.observation import Observation
@@ -13,6 +14,15 @@ _LIVELY_SECONDS = 3.0
 _LIVELY_RUN_SECONDS = 8.0
 _VISIBLE_GRAIN_LEVELS = 0.8
 _KEYFRAME_WAIT_SECONDS = 120.0
+# A freeze needs this many times the usual change to end, so that its alert does not flap.
+_FROZEN_TOLERANCE = 1.3
+
+
+class Still(NamedTuple):
+    since: float
+    is_certain: bool
+    may_be_stale: bool
+    """Whether it is a snapshot whose next picture is not overdue."""
 
 
 class Stillness:
@@ -22,20 +32,19 @@ class Stillness:
         self.since = 0.0
         self.is_certain = False
         self._rhythm = Rhythm()
-        self._is_snapshot = False
         self._anchor: Grain | None = None
         self._awaits_keyframe = False
         self._renewed_at = self._lively_from = -math.inf
 
-    def may_be_stale(self, time: float, *, was_frozen: bool) -> bool:
-        """Return whether it is a snapshot whose next picture is not overdue."""
+    def add(self, time: float, seen: Observation, *, was_frozen: bool) -> Still:
+        self._compare(time, seen, _FROZEN_TOLERANCE if was_frozen else 1)
         # A freeze from before a restart lasts until a new picture comes.
-        if not self._is_snapshot or (was_frozen and not self._rhythm.has_been_renewed):
-            return False
-        return time - self.since < self._rhythm.wait_seconds
+        may_wait = seen.is_snapshot and (not was_frozen or self._rhythm.has_been_renewed)
+        may_be_stale = may_wait and time - self.since < self._rhythm.wait_seconds
+        return Still(self.since, self.is_certain, may_be_stale)
 
-    def add(self, time: float, seen: Observation, *, tolerance: float) -> None:
-        grain, keyframe, self._is_snapshot = seen.grain, seen.keyframe, seen.is_snapshot
+    def _compare(self, time: float, seen: Observation, tolerance: float) -> None:
+        grain, keyframe = seen.grain, seen.keyframe
         renewed, moved = grain.against(self._anchor, tolerance) if self._anchor else (1.0, 1.0)
         if keyframe and self._awaits_keyframe and moved <= _MOVED_SHARE:
             # Grain that shows but has stood still is frozen, though a keyframe rounds it anew.

@@ -5,7 +5,7 @@ import time
 from flask import Flask, Response, render_template
 from jinja2 import ChoiceLoader, PackageLoader
 
-from monitor.alerts.table import measure_named_by, words_for
+from monitor.alerts.table import descriptor_of, words_for
 from monitor.daemon.controls import can_be_accepted
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.dispatcher import OVERLOAD
@@ -53,7 +53,7 @@ def create_app(daemon: Daemon) -> Flask:
     app.url_map.merge_slashes = False
     app.jinja_loader = ChoiceLoader([PackageLoader("monitor.web"), PackageLoader("monitor.export")])
     app.add_template_global(words_for)
-    app.add_template_global(measure_named_by)
+    app.add_template_global(descriptor_of)
     app.add_template_global(can_be_accepted)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     for function in _FILTERS:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from monitor.alerts.alarm import Ending
 from monitor.alerts.descriptor import Doubt
-from monitor.alerts.table import is_about_the_picture, words_for
+from monitor.alerts.table import descriptor_of, words_for
 from monitor.daemon.status import Connection, Status
 from monitor.formatting import sentence, span
 
@@ -84,7 +84,8 @@ def state_of(status: Status) -> State:
     if status.accepted:
         names = " and ".join(status.accepted)
         return State("good", "As accepted", f"It would be {names}, but that is accepted as normal.")
-    if not status.baselines and any(is_about_the_picture(a.name, a.measure) for a in status.alerts):
+    subjects = (descriptor_of(alert.name, alert.measure).subject for alert in status.alerts)
+    if not status.baselines and "picture" in subjects:
         return State("idle", "Learning", "It is learning what is normal for this stream.")
     return State("good", "Healthy")
 

@@ -1,5 +1,6 @@
 """Drawing a box to ignore changes what is measured, which is no fault of the camera's."""
 
+import time
 from dataclasses import replace
 
 import av
@@ -9,6 +10,7 @@ from monitor.alerts.learned import Learned
 from monitor.config.load import load_plan
 from monitor.daemon.adjustments import Adjustments
 from monitor.daemon.analysis import Analysis
+from monitor.daemon.transitions import Transitions
 from monitor.decode.frame import Frame
 from monitor.pipeline import MeteredFrame
 from monitor.synthetic import faults
@@ -29,7 +31,9 @@ def plain(scene):
 
 class Camera:
     def __init__(self, learned):
-        self.analysis = Analysis(replace(load_plan(None), view="moving"), learned, ())
+        self.analysis = Analysis(
+            replace(load_plan(None), view="moving"), learned, (), Transitions(time.time)
+        )
         self._time, self._rng = 0, np.random.default_rng(0)
 
     def shows(self, room):

@@ -42,6 +42,8 @@ def test_a_move_ends_as_recovered_accepted_or_reset():
         camera = Camera(600)
         camera.shows("healthy", 20)
         camera.shows("turned", 20)
-        camera.shows(last_act, 150) if last_act else camera.state.forget_baseline()
-        endings += [(a.firing, a.ending) for a in camera.state.report.alerts if a.name == "moved"]
+        if last_act:
+            camera.shows(last_act, 150)
+        alerts = camera.state.report.alerts if last_act else camera.state.forget_baseline()
+        endings += [(alert.firing, alert.ending) for alert in alerts if alert.name == "moved"]
     assert endings == [(False, "recovered"), (False, "accepted"), (False, "reset")]
