@@ -72,7 +72,7 @@ def _git(clones: Path, archive: Archive, *arguments: str) -> bytes:
     return subprocess.run(["git", "-C", clone, *arguments], capture_output=True).stdout
 
 
-def _versions(clones: Path, archive: Archive) -> Iterator[tuple[datetime, str, str]]:
+def versions(clones: Path, archive: Archive) -> Iterator[tuple[datetime, str, str]]:
     """Yield the commit's time, the path and the blob of each version of each matching file."""
     log = _git(
         clones, archive, "log", "--all", "--raw", "--no-abbrev", "--no-renames", "--format=%at"
@@ -86,8 +86,12 @@ def _versions(clones: Path, archive: Archive) -> Iterator[tuple[datetime, str, s
             yield committed, path, fields.split()[3]
 
 
+def blob_of(clones: Path, archive: Archive, blob: str) -> bytes:
+    return _git(clones, archive, "cat-file", "blob", blob)
+
+
 def _picture(clones: Path, archive: Archive, blob: str) -> np.ndarray | None:
-    still = decode_still(_git(clones, archive, "cat-file", "blob", blob))
+    still = decode_still(blob_of(clones, archive, blob))
     if still is None:
         return None
     picture = still.picture.to_ndarray(format="bgr24")
@@ -101,7 +105,7 @@ def _unpack_camera(clones: Path, name: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     shots = sorted(
         (time_in_name(Path(path)) or committed, blob)
-        for committed, path, blob in _versions(clones, archive)
+        for committed, path, blob in versions(clones, archive)
     )
     for taken, blob in shots:
         is_due = taken - last >= timedelta(minutes=archive.minutes)
@@ -116,7 +120,7 @@ def _unpack_camera(clones: Path, name: str) -> None:
 def _unpack_photographs(clones: Path) -> None:
     folder = folder_of("photographs")
     folder.mkdir(parents=True, exist_ok=True)
-    for _, path, blob in _versions(clones, PHOTOGRAPHS):
+    for _, path, blob in versions(clones, PHOTOGRAPHS):
         if (picture := _picture(clones, PHOTOGRAPHS, blob)) is not None:
             cv2.imwrite(folder / f"{Path(path).stem}.jpg", picture)
 

@@ -49,15 +49,22 @@ class Photograph:
     deep: bool
 
 
+def _wallpapers(names: str, in_plasma: str) -> list[Path]:
+    plasma = [_find(_PLASMA / name / "contents/images", "*.jpg") for name in in_plasma.split()]
+    return [_find(_BACKGROUNDS, name) for name in names.split()] + plasma
+
+
+@cache
+def large_photographs() -> list[Path]:
+    return _wallpapers(_DEEP, _DEEP_PLASMA) + _wallpapers(_SHALLOW, _SHALLOW_PLASMA)
+
+
 @cache
 def photographs() -> list[Photograph]:
-    def plasma(names: str) -> list[Path]:
-        return [_find(_PLASMA / name / "contents/images", "*.jpg") for name in names.split()]
-
-    deep = [_find(_BACKGROUNDS, name) for name in _DEEP.split()] + plasma(_DEEP_PLASMA)
+    deep = _wallpapers(_DEEP, _DEEP_PLASMA)
     deep += [_find(_OPENCV, name) for name in _SMALL_OPENCV.split()]
     deep += [_find(_SKIMAGE, name) for name in _SMALL_SKIMAGE.split()]
-    shallow = [_find(_BACKGROUNDS, name) for name in _SHALLOW.split()] + plasma(_SHALLOW_PLASMA)
+    shallow = _wallpapers(_SHALLOW, _SHALLOW_PLASMA)
     return [Photograph(_read(path), path in deep) for path in deep + shallow]
 
 
