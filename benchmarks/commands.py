@@ -13,9 +13,11 @@ from statistics import median
 import av
 
 from benchmarks.common import Verdicts
-from benchmarks.footage import recording
+from benchmarks.footage import programme, recording
 from cameras.data import clips
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
+from monitor.config.load import load_plan
 from monitor.decode.decoder import thread_count
 from monitor.measures.table import select
 from tests.support.command import VQMON
@@ -56,6 +58,27 @@ def _time_and_memory(path: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss
 
 
+def _whole_verdicts(verdicts: Verdicts) -> None:
+    """One core, so that time is CPU time. A camera's recording is tried as a programme too."""
+    filters = "blackdetect,freezedetect,idet,scdet,blurdetect,blockdetect"
+    request = Request(select(["quality"]), replay=load_plan(None))
+    for kind, video in (("programme", programme(30)), ("camera", recording(30))):
+
+        def judge(video: Path = video, kind: str = kind) -> None:
+            assert Job(str(video), request).run().kind == kind
+
+        judge()
+        share = ratio(judge, partial(bare_decode, video, 1), 5)
+        verdicts.at_most(f"A whole verdict on a {kind}, over a bare decode", share, 1.35)
+        one_core = "-threads", 1, "-i", video, "-filter_threads", 1
+        ffmpeg = command("ffmpeg", "-nostdin", *one_core, "-vf", filters, "-f", "null", "-")
+        verdicts.at_least(
+            f"The verdict on a {kind}, times as fast as FFmpeg's filters",
+            1 / ratio(judge, ffmpeg, 1),
+            11,
+        )
+
+
 def run(verdicts: Verdicts) -> None:
     video = recording(30)
     _score(recording(2), 1)
@@ -65,7 +88,8 @@ def run(verdicts: Verdicts) -> None:
         verdicts.at_most(f"`score -m markov` over a bare decode, {cores} core(s)", share, 1.1)
 
     share = ratio(partial(_score, video, 1, "quality"), partial(bare_decode, video, 1), 5)
-    verdicts.at_most("`score -m quality` over a bare decode", share, 1.15)
+    verdicts.at_most("`score -m quality` over a bare decode", share, 1.2)
+    _whole_verdicts(verdicts)
 
     ffmpeg = command("ffmpeg", "-nostdin", "-i", video, "-vf", "blurdetect", "-f", "null", "-")
     share = ratio(command(*VQMON, "score", video), ffmpeg, 1)

@@ -16,7 +16,8 @@ from benchmarks.peers import Filter
 from benchmarks.stories import FAULT_AT, REPAIR_AT, STORIES, Story, Take
 from cameras.catalogue import fixed_clips
 from cameras.data import clips
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.batch.results import Event
 from monitor.config.load import load_plan
 

@@ -5,6 +5,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import av
+import numpy as np
 
 from benchmarks.common import cached
 from cameras.data import data
@@ -28,6 +29,22 @@ def annex_b() -> Path:
         )
 
     return cached(f"speed/camera-{_SECONDS}s.h264", make)
+
+
+def programme(seconds: int) -> Path:
+    """Return the same clip at the same rate, cut every three seconds to another flip of it."""
+
+    def make(path: Path) -> None:
+        with av.open(str(data("clips", "red_tree.264"))) as source:
+            frames = [frame.to_ndarray(format="rgb24") for frame in source.decode(video=0)]
+        looped = islice(cycle(frames + frames[-2:0:-1]), seconds * FPS)
+        flips = [(), (0,), (0, 1), (1,)]
+        shots = (
+            np.flip(picture, flips[n // (3 * FPS) % 4]).copy() for n, picture in enumerate(looped)
+        )
+        encode(shots, path, fps=FPS, options=_RATE)
+
+    return cached(f"speed/programme-{seconds}s.mp4", make)
 
 
 def recording(seconds: int) -> Path:

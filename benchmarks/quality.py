@@ -1,4 +1,4 @@
-"""`quality` beside its peers, on what it was not trained on: python -m benchmarks.quality"""
+"""`quality` beside its peers, on single encodes: python -m benchmarks.quality"""
 
 import json
 from concurrent.futures import ProcessPoolExecutor

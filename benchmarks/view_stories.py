@@ -16,7 +16,8 @@ import numpy as np
 from benchmarks.common import Verdicts, cached, print_markdown
 from benchmarks.held_out import judge_without
 from cameras.catalogue import fixed_clips
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.config.load import load_plan
 from monitor.synthetic import faults, scenes
 from monitor.synthetic.encode import encode

@@ -37,7 +37,7 @@ streams:
     headers: {Authorization: "Bearer ${CDN_TOKEN}"}
     markov: [3, 2, 2.0]
     decode: all
-    view: moving
+    kind: programme
     alerts:
       silent: {for: 10s}
 

@@ -1,11 +1,12 @@
 """deploy/prometheus/vqmon.rules.yml"""
 
+from itertools import chain
 from typing import Any
 
 import yaml
 
 from monitor.alerts.descriptor import Alert
-from monitor.alerts.table import ALERTS
+from monitor.alerts.table import ALERTS, PROGRAMME_ALERTS
 
 Rule = dict[str, Any]
 
@@ -18,23 +19,37 @@ _INSTANCE = "{{ $labels.instance }}"
 _WALL = f"http://{_INSTANCE}/"
 _STREAM_PAGE = _WALL + 'streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20" }}'
 _USERS_OWN = "ignoring (severity, measure) vqmon_custom_alert_info"
+_A_PROGRAMME = 'ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}'
 
 
 def rules_file() -> str:
     groups = [
-        {"name": "vqmon-streams", "rules": [*map(_built_in, ALERTS.values()), _custom()]},
+        {"name": "vqmon-streams", "rules": [*chain(*map(_built_in, ALERTS.values())), _custom()]},
         {"name": "vqmon-daemon", "rules": _daemon()},
     ]
     return _HEADER + yaml.safe_dump({"groups": groups}, sort_keys=False, width=100)
 
 
-def _built_in(alert: Alert[Any]) -> Rule:
-    return _of_a_stream(
-        f"Vqmon{alert.subject.title()}{alert.name.title()}",
-        f'vqmon_alert_firing{{alert="{alert.name}"}} == 1 unless {_USERS_OWN}',
-        f"{_STREAM} {alert.words.headline}",
-        f"{alert.words.meaning} {alert.words.advice}",
-    )
+def _built_in(alert: Alert[Any]) -> list[Rule]:
+    """An alert that both kinds have gets a rule for each, under one name, with advice that fits."""
+    name = f"Vqmon{alert.subject.title()}{alert.name.title()}"
+    firing = f'vqmon_alert_firing{{alert="{alert.name}"}} == 1 unless {_USERS_OWN}'
+    other = PROGRAMME_ALERTS.get(alert.name, alert)
+    variants = [(alert, firing)]
+    if other is not alert:
+        variants = [
+            (alert, f"{firing} unless {_A_PROGRAMME}"),
+            (other, f"({firing}) and {_A_PROGRAMME}"),
+        ]
+    return [
+        _of_a_stream(
+            name,
+            expression,
+            f"{_STREAM} {each.words.headline}",
+            f"{each.words.meaning} {each.words.advice}",
+        )
+        for each, expression in variants
+    ]
 
 
 def _custom() -> Rule:

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.batch.results import FrameScores, Result
+from monitor.config.load import load_plan
 from monitor.config.values import parse_fps, parse_markov, parse_span
 from monitor.decode.cpu_slots import usable_cores
 from monitor.decode.luma import rgb_to_chroma, rgb_to_luma
@@ -41,8 +43,9 @@ def measure(
 
 def score(
     source: str | os.PathLike[str],
-    measures: Iterable[str] = SCORE_DEFAULTS,
+    measures: Iterable[str] | None = None,
     *,
+    alerts: bool | None = None,
     fps: float | None = None,
     keyframes: bool = False,
     duration: float | None = None,
@@ -50,10 +53,13 @@ def score(
 ) -> Result:
     """Score a video, an image, or `duration` seconds of a URL.
 
+    It is judged too, unless `measures` are named; `alerts` says so either way.
     An input that gives no frame raises InputError. One that fails part of the way returns its
     scores so far, and the cause in `error`. The `mean` of `loudness` is the integrated loudness.
     """
-    result = _job(source, measures, fps, keyframes, duration, markov).run()
+    is_judged = measures is None if alerts is None else alerts
+    names = SCORE_DEFAULTS if measures is None else measures
+    result = _job(source, names, fps, keyframes, duration, markov, is_judged=is_judged).run()
     if result.error and not result.frames:
         raise InputError(f"{result.source}: {result.error}")
     return result
@@ -80,6 +86,8 @@ def _job(
     keyframes: bool,
     duration: float | None,
     markov: tuple[int, int, float] | None,
+    *,
+    is_judged: bool = False,
 ) -> Job:
     names = [measures] if isinstance(measures, str) else measures
     request = Request(
@@ -87,6 +95,7 @@ def _job(
         fps=None if fps is None else parse_fps(fps),
         decoding="keyframes" if keyframes else "all",
         duration=None if duration is None else parse_span(duration),
+        replay=load_plan(None) if is_judged else None,
     )
     location = os.fspath(source)
     request.check(location)

@@ -1,10 +1,11 @@
-"""The real daemon, on four generated cameras: one loses focus, and one is knocked aside."""
+"""The real daemon, on four generated cameras and a channel. Three of them go wrong."""
 
 import math
 import socket
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,7 +20,7 @@ from monitor.daemon.daemon import Daemon
 from monitor.daemon.status import Status
 from monitor.formatting import figure, make_table, print_table
 from monitor.sources.source import Source
-from monitor.synthetic import faults, scenes
+from monitor.synthetic import faults, graphics, scenes
 from monitor.synthetic.encode import Pixels
 from monitor.synthetic.live import Camera, LiveHls
 from monitor.synthetic.sensor import Sensor
@@ -28,6 +29,7 @@ _WIDTH, _HEIGHT, _SWAY = 640, 360, 24
 _CYCLE_SECONDS = 60
 _SIGMA, _KNOCK = 5.0, 130
 _LINE_SECONDS = 2
+_SHOT_SECONDS, _BLACK_SECONDS = 5, 3
 
 
 def run(seconds: float, listener: socket.socket) -> None:
@@ -47,10 +49,12 @@ def run(seconds: float, listener: socket.socket) -> None:
         "garden": _camera(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 2, scenes.MOSS), 1.5),
         "yard-at-night": _camera(_night(scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 3)), 5),
         "gate": _camera(scenes.dead_leaves(_WIDTH + _KNOCK, _HEIGHT, 4), 2.5, aim=knock),
+        "channel": _channel(fault),
     }
     address = service.address_of(listener)
-    print(f"Four generated cameras, as live HLS, for {seconds:g} s.")
+    print(f"Four generated cameras and a channel, as live HLS, for {seconds:g} s.")
     print(f"After {fault:g} s, lobby loses focus and gate is knocked aside.")
+    print("The channel's titles are no fault, but black breaks into one of its shots.")
     print("Open one of their incidents to acknowledge it, or to say that it is normal.")
     for title, path in (("Pictures:", ""), ("Incidents:", "incidents"), ("Metrics:", "metrics\n")):
         print(f"{title:10} http://{address}/{path}", flush=True)
@@ -69,6 +73,26 @@ def run(seconds: float, listener: socket.socket) -> None:
     display.summarise()
 
 
+def _channel(fault: float) -> Camera:
+    """A title and three shots in turn. The first shot after `fault` has black in it."""
+    title = graphics.title((_WIDTH, _HEIGHT), np.random.default_rng(1))
+    palettes = scenes.AUTUMN, scenes.MOSS, scenes.AUTUMN
+    wide = (
+        scenes.dead_leaves(_WIDTH + 2 * _SWAY, _HEIGHT, 5 + n, p) for n, p in enumerate(palettes)
+    )
+    shots = [title, *(_camera(scene, 1.5, has_clock=False) for scene in wide)]
+    turn = next(
+        n for n in count(math.ceil(max(fault, 3 * _SHOT_SECONDS) / _SHOT_SECONDS)) if n % len(shots)
+    )
+    black_from = turn * _SHOT_SECONDS + 1
+
+    def picture(time: float) -> Pixels:
+        shown = shots[int(time // _SHOT_SECONDS) % len(shots)](time)
+        return shown * (not 0 <= time % _CYCLE_SECONDS - black_from < _BLACK_SECONDS)
+
+    return picture
+
+
 def _night(scene: scenes.Image) -> scenes.Image:
     return faults.veil(scenes.grey(scene), 0.35, 24)
 
@@ -82,13 +106,16 @@ def _camera(
     noise: float,
     lens: Callable[[float], float] = lambda _: 0,
     aim: Callable[[float], int] = _sway,
+    *,
+    has_clock: bool = True,
 ) -> Camera:
     sensor = Sensor(_WIDTH, _HEIGHT, noise, colour=scene.ndim == 3)
 
     def picture(time: float) -> Pixels:
         left = aim(time)
         view = faults.gaussian_blur(scene[:, left : left + _WIDTH], lens(time))
-        return faults.stamp_clock(sensor.expose(view), time)
+        shown = sensor.expose(view)
+        return faults.stamp_clock(shown, time) if has_clock else shown
 
     return picture
 

@@ -52,7 +52,8 @@ class Observation:
     size: tuple[int, int]
     keyframe: bool
     levels: dict[str, float]
-    """detail, brightness, contrast, texture, grain, noise, burnt; perhaps blur, SIDES, quality."""
+    """detail, brightness, contrast, texture, grain, noise, burnt; perhaps blur, SIDES, quality,
+    and last_encode, which is the quality of the stream's own encode alone."""
     layout: Floats
     """Each tile's mean."""
     grain: Grain
@@ -96,8 +97,9 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
     levels["noise"] = grain.level / max(levels["texture"] * scale * _DROWNING, _STRONG_GRAIN)
     if reading.sigma is not None:
         levels |= {"blur": reading.sigma} | _blur_of_sides(reading)
-    if (quality := picture.given.get("quality")) is not None:
-        levels["quality"] = quality
+    levels |= {
+        n: value for n in ("quality", "last_encode") if (value := picture.given.get(n)) is not None
+    }
     layout = tiles.statistics[:, -1, MEAN].copy()
     height, width = picture.luma.shape
     colour, small = (picture.shared(colour_of), thumbnail_of(picture)) if closely else (None, None)

@@ -1,12 +1,15 @@
 """Frames to scores: the path that a file and a live stream share."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.decode.frame import Frame
 from monitor.measures.shared.area import Area
 from monitor.measures.shared.picture import Picture, Plane
-from monitor.measures.table import Measure, any_needs
+from monitor.measures.table import Measure
+
+if TYPE_CHECKING:
+    from monitor.measures.looks import Look
 
 Scores = dict[str, float | None]
 
@@ -19,23 +22,52 @@ class MeteredFrame(NamedTuple):
 
     frame: Frame
     given: Scores
+    look: "Look | None" = None
+    """Only some frames get one."""
 
 
 class StreamMeters:
     """Is shown each decoded frame, whichever ones are scored."""
 
-    def __init__(self, measures: Iterable[Measure], *, is_sparse: bool = False) -> None:
-        self._quality = None
-        if any_needs(measures, "coding"):
-            from monitor.measures.quality import QualityEstimator
+    def __init__(
+        self, *, has_quality: bool, is_sparse: bool = False, display: int | None = None
+    ) -> None:
+        self.looks = self._last_encode = None
+        if has_quality:
+            from monitor.measures.last_encode import LastEncode
+            from monitor.measures.looks_meter import LooksMeter
 
-            self._quality = QualityEstimator(_SPARSE_SECONDS) if is_sparse else QualityEstimator()
+            self._last_encode = LastEncode(_SPARSE_SECONDS) if is_sparse else LastEncode()
+            self.looks = LooksMeter(display)
 
     def add(self, frame: Frame) -> MeteredFrame:
-        estimate = self._quality.add(frame) if self._quality else None
-        quality, quantiser = estimate or (None, None)
-        sound = {"sound_level": frame.sound_level, "loudness": frame.loudness}
-        return MeteredFrame(frame, {"quality": quality, "quantiser": quantiser, **sound})
+        given: Scores = {"sound_level": frame.sound_level, "loudness": frame.loudness}
+        if self.looks is None or self._last_encode is None:
+            return MeteredFrame(frame, given)
+        estimate = self._last_encode.add(frame)
+        self.looks.add(frame, estimate)
+        given["last_encode"], given["quantiser"] = estimate or (None, None)
+        lately = self.looks.lately
+        given["quality"], given["resolution"] = (
+            (lately.quality, lately.resolution) if lately else (None, None)
+        )
+        given["quality_on_display"] = self.looks.on_display
+        return MeteredFrame(frame, given, self.looks.newest)
+
+
+def picture_of(
+    metered: MeteredFrame, area: Area, luma: Plane, previous: Plane | None = None
+) -> Picture:
+    frame = metered.frame
+    return Picture(
+        luma,
+        full_range=frame.full_range,
+        area=area,
+        previous=previous,
+        chroma=frame.chroma,
+        given=metered.given,
+        coded=frame.luma_as_coded if frame.is_hdr else None,
+    )
 
 
 class PictureBuilder:
@@ -52,20 +84,14 @@ class PictureBuilder:
 
     def picture(self, metered: MeteredFrame, shared: Picture | None = None) -> Picture:
         """`shared` is another builder's picture of this frame, whose work is then reused."""
-        frame, luma = metered.frame, metered.frame.luma()
+        frame = metered.frame
+        luma = shared.whole if shared else frame.luma()
         step = max(len(luma) // _SUBSAMPLED_LINES, 1)
         kept = luma[::step, ::step].copy() if self._subsamples_previous else luma
         previous, self._previous = self._previous, kept
         if shared:
             return shared.following(previous)
-        picture = Picture(
-            luma,
-            full_range=frame.full_range,
-            area=self.area,
-            previous=previous,
-            chroma=frame.chroma,
-            given=metered.given,
-        )
+        picture = picture_of(metered, self.area, luma, previous)
         if self._subsamples_previous:
             picture.for_comparing = Picture(kept, area=self.area, previous=previous)
         return picture

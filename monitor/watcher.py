@@ -6,7 +6,9 @@ Importing this compiles the alerts' kernels, so what only scores must not import
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from monitor.alerts.alarm import AlertReport
 from monitor.alerts.learned import Learned
+from monitor.alerts.programme_state import ProgrammeState
 from monitor.alerts.state import Report, StreamState
 from monitor.alerts.table import descriptor_of
 from monitor.decode.clock import Sampler
@@ -16,12 +18,14 @@ from monitor.measures.shared.grain import Grain
 from monitor.measures.shared.picture import Picture
 from monitor.measures.table import any_needs
 from monitor.observation import Observation, observe
-from monitor.pipeline import MeteredFrame, PictureBuilder, Scorer, Scores
+from monitor.pipeline import MeteredFrame, PictureBuilder, Scorer, Scores, picture_of
+from monitor.programme.trackers import Sight
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
 
 _LOOKS_A_SECOND = 1.0
+_SMALLEST_SIDE = 33
 
 
 class Measured(NamedTuple):
@@ -32,18 +36,53 @@ class Measured(NamedTuple):
 class Watcher:
     """Carries out a plan on one stream's frames, live or replayed."""
 
-    def __init__(self, plan: "Plan", learned: Learned) -> None:
+    def __init__(self, plan: "Plan", learned: Learned, *, is_live: bool = True) -> None:
         self.sampler = Sampler(plan.fps)
         names = [measure.name for measure in plan.measures]
-        self.state = StreamState(names, plan.windows, plan.rules, learned, plan.view)
+        programme = None
+        if plan.may_be_a_programme:
+            is_given = plan.kind == "programme"
+            expects_sound = any(rule.name == "silent" and not rule.measure for rule in plan.rules)
+            programme = ProgrammeState(
+                plan.programme_rules,
+                is_live=is_live,
+                is_given=is_given,
+                expects_sound=expects_sound,
+            )
+        self.state = StreamState(names, plan.windows, plan.rules, learned, plan.view, programme)
+        self._glanced_number = -1
         self._is_patrolled = plan.every is not None
         self.picture_builder = PictureBuilder(plan.area, subsamples_previous=self._is_patrolled)
         self._last_area: Area | None = None
         self._looks = Sampler(_LOOKS_A_SECOND)
         self._scorer = Scorer(plan.measures)
-        self.observes = any_needs(plan.measures, "view") or any(
+        self._observes = any_needs(plan.measures, "view") or any(
             descriptor_of(rule.name, rule.measure).subject == "picture" for rule in plan.rules
         )
+
+    @property
+    def observes(self) -> bool:
+        """Whether a camera's alerts need to see the frames."""
+        return self._observes and not self.state.is_camera_held_back
+
+    def glance(
+        self, metered: MeteredFrame, outage: float = 0.0, shared: Picture | None = None
+    ) -> list[AlertReport]:
+        """Take each decoded frame, and return what a programme's alerts have made of it."""
+        frame, state = metered.frame, self.state
+        is_next, self._glanced_number = frame.number == self._glanced_number + 1, frame.number
+        # Pictures that are far apart show no edits, though they may show a programme's faults.
+        if (
+            not state.wants_glances
+            or frame.is_snapshot
+            or not (is_next or state.kind == "programme")
+        ):
+            return []
+        picture = shared or picture_of(metered, self.picture_builder.area, frame.luma())
+        if min(picture.luma.shape) < _SMALLEST_SIDE:
+            return []
+        known = frame.is_keyframe, is_next, frame.errors, frame.field_order, frame.channels
+        return state.glance(Sight(frame.time + outage, picture, frame, *known, metered.look))
 
     def add(self, metered: MeteredFrame, clock: float, outage: float = 0.0) -> Report:
         """Score a frame. `outage` is all the time so far that the frames' clock did not see."""

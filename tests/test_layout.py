@@ -1,7 +1,8 @@
 from pathlib import Path
 
 import monitor
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.config.load import load_plan
 from monitor.measures.shared import tiles
 from monitor.measures.table import select

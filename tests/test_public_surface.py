@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 
 import monitor
-from monitor.alerts.table import BUILT_IN
+from monitor.alerts.table import ALERTS
 from monitor.cli.main import app
 from monitor.config import schema
 from monitor.errors import Reason
@@ -19,11 +19,12 @@ from tests.support.command import Daemon
 ROOT = Path(__file__).parents[1]
 FLAGS = {
     "score": "-m --measure --markov --fps --keyframes --duration --per-frame --format --alerts "
-    "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler --timelapse",
+    "--config --fail-above --fail-below --fail-on-alert --report --jobs --scheduler --timelapse "
+    "--start --per-shot --display --explain",
     "watch": "--config --listen --state-dir --shard",
     "check": "--connect --config --notify",
     "measures": "",
-    "evaluate": "-m --measure --markov --fit-beta --plot --format",
+    "evaluate": "-m --measure --markov --fit-beta --plot --format --relative",
     "import": "",
     "discover": "",
     "demo": "--seconds --listen",
@@ -33,7 +34,7 @@ KEYS = {
     "maintenance heartbeat series",
     schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
     "rendition timeout decode fps measures markov windows region ignore alerts view program "
-    "labels every enabled",
+    "labels every enabled kind",
     schema.Alert: "for severity measure window above below clear ratio",
     schema.Incidents: "keep max_size",
     schema.Receiver: "url webhook severity alerts streams labels repeat summary",
@@ -48,7 +49,7 @@ SERIES = (
     "frames_decoded_total frames_scored_total frames_skipped_total received_bytes_total "
     "decode_errors_total processing_seconds_total connection_failures_total "
     "config_last_reload_successful stalls_total continuity_errors_total received_frame_rate "
-    "lag_seconds"
+    "lag_seconds stream_kind_info"
 )
 STATISTICS = "score mean min max sequence_mean baseline"
 
@@ -81,13 +82,13 @@ def test_names():
     measures = (
         "blur detail brightness change blockiness markov markov_gaussian markov_jpeg2000 "
         "markov_h264 markov_custom bm mmd mmd_iterative mmd_svm rfsv rfsv_fast reblur "
-        "burnt tint covered shift quality sound_level loudness"
+        "burnt tint covered shift quality sound_level loudness resolution"
     )
     pinned(MEASURES, measures, "measures.md")
     pinned(
-        BUILT_IN,
+        ALERTS,
         "down blurry frozen black obscured moved tinted overexposed unstable starved silent "
-        "mistimed incomplete",
+        "mistimed incomplete damaged combed stuttering flashing",
         "alerts.md",
     )
     pinned(Reason, "refused timeout auth not_found no_video ended other", "troubleshooting.md")
@@ -96,15 +97,15 @@ def test_names():
 def test_python(sharp_clip):
     assert monitor.__all__ == ["InputError", "frame_scores", "measure", "score"]
     reading = ["source", "measures", "fps", "keyframes", "duration", "markov"]
-    for function in (monitor.score, monitor.frame_scores):
-        assert list(inspect.signature(function).parameters) == reading
+    assert list(inspect.signature(monitor.frame_scores).parameters) == reading
+    assert set(inspect.signature(monitor.score).parameters) == {*reading, "alerts"}
     assert list(inspect.signature(monitor.measure).parameters) == ["picture", "name", "markov"]
     result = monitor.score(sharp_clip)
     for instance, released in (
         (
             result,
             "source codec width height frames duration decode_errors error measures events "
-            "times_from",
+            "times_from verdict kind notes frame_rate bit_rate",
         ),
         (result.measures["blur"], "count mean min p05 p95 max"),
         (next(monitor.frame_scores(sharp_clip)), "source frame time measures"),
@@ -125,11 +126,11 @@ def test_series_and_routes(tmp_path, sharp_clip, start):
     labels = {label for s in scrape.samples if "vqmon" in s.name for label in s.labels}
     pinned(
         labels,
-        "stream window alert severity protocol codec width height reason version python",
+        "stream window alert severity protocol codec width height reason version python kind",
         "series.md",
     )
 
     (stream,) = daemon.get("/api/v1/streams").json()
     released = "name up protocol codec width height last_frame_timestamp scores baselines alerts"
-    pinned(stream, f"{released} last_failure labels enabled snoozed_until", "routes.md")
+    pinned(stream, f"{released} last_failure labels enabled snoozed_until kind", "routes.md")
     pinned(stream["alerts"][0], "alert severity firing threshold", "routes.md")

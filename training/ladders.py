@@ -1,9 +1,7 @@
 """Encodes of many scenes, each labelled with the VMAF of its frames."""
 
-import gc
 import json
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -17,6 +15,7 @@ from numpy.random import Generator
 from cameras.data import clips, data
 from monitor.synthetic import faults, scenes
 from training.scenery import log_uniform
+from training.vmaf import vmaf
 
 SECONDS = 2.5
 _RUNGS = 4
@@ -42,61 +41,33 @@ def make_ladder(folder: Path, seed: int) -> None:
     footage, rungs = _footage(rng, seed), []
     for rung in range(_RUNGS):
         encoder = str(rng.choice(_ENCODERS[0], p=_ENCODERS[1]))
-        options = _settings(rng, encoder, footage, (rung + rng.random()) / _RUNGS)
+        options = settings_for(rng, encoder, footage, (rung + rng.random()) / _RUNGS)
         rungs.append(labelled(folder / f"{seed}-{rung}.mkv", footage, encoder, options))
     (folder / f"{seed}.json").write_text(json.dumps(rungs))
 
 
-def labelled(path: Path, footage: Footage, encoder: str, options: dict[str, str]) -> dict:
+def write(path: Path, footage: Footage, encoder: str, options: dict[str, str]) -> None:
     with av.open(str(path), "w") as container:
         track = container.add_stream(encoder, footage.fps, options | {"threads": "1"})
         track.width, track.height = footage.frames[0].width, footage.frames[0].height
-        track.pix_fmt = "yuv420p"
+        track.pix_fmt = "yuv422p10le" if encoder == "prores" else "yuv420p"
         for index, frame in enumerate(footage.frames):
             frame.pts, frame.time_base, frame.pict_type = index, Fraction(1, footage.fps), 0
             container.mux(track.encode(frame))
         container.mux(track.encode(None))
-    description = {"file": path.name, "source": footage.source, "encoder": encoder}
-    return description | {"options": options, "vmaf": _vmaf(path, footage)}
 
 
-def _vmaf(path: Path, footage: Footage) -> list[float]:
-    log, graph = path.with_suffix(".log"), av.filter.Graph()
-    graph.threads, first = 1, footage.frames[0]
-    like = {"width": first.width, "height": first.height, "format": "yuv420p"}
-    inputs = [graph.add_buffer(**like, time_base=Fraction(1, footage.fps)) for _ in range(2)]
-    meter, sink = graph.add("libvmaf", log_fmt="json", log_path=str(log)), graph.add("buffersink")
-    for pad, source in enumerate(inputs):
-        source.link_to(meter, 0, pad)
-    meter.link_to(sink)
-    graph.configure()
+def labelled(path: Path, footage: Footage, encoder: str, options: dict[str, str]) -> dict:
+    write(path, footage, encoder, options)
     with av.open(str(path)) as container:
-        container.streams.video[0].thread_count = 1
-        for original, decoded in zip(footage.frames, container.decode(video=0), strict=False):
-            # Without its tags, nothing is converted on the way.
-            for source, frame in zip(inputs, (decoded, original), strict=True):
-                bare = av.VideoFrame.from_ndarray(frame.to_ndarray(), "yuv420p")
-                bare.pts, bare.time_base = original.pts, original.time_base
-                source.push(bare)
-            _drain(sink)
-    for source in inputs:
-        source.push(None)
-    _drain(sink)
-    # The log is written when the graph is freed.
-    del graph, inputs, meter, sink, source
-    gc.collect()
-    scores = [round(frame["metrics"]["vmaf"], 2) for frame in json.loads(log.read_text())["frames"]]
-    log.unlink()
-    return scores
+        scores = np.clip(vmaf(list(container.decode(video=0)), footage.frames), 0, 100)
+    description = {"file": path.name, "source": footage.source, "encoder": encoder}
+    return description | {"options": options, "vmaf": scores.round(2).tolist()}
 
 
-def _drain(sink: av.filter.context.FilterContext) -> None:
-    with suppress(BlockingIOError, EOFError):
-        while True:
-            sink.pull()
-
-
-def _settings(rng: Generator, encoder: str, footage: Footage, harshness: float) -> dict[str, str]:
+def settings_for(
+    rng: Generator, encoder: str, footage: Footage, harshness: float
+) -> dict[str, str]:
     def pick(*choices: object) -> str:
         return str(choices[rng.integers(len(choices))])
 
@@ -133,7 +104,7 @@ def _footage(rng: Generator, seed: int) -> Footage:
     else:
         source, pictures = _from_a_still(rng, size, count)
     frames = [av.VideoFrame.from_ndarray(p, "rgb24") for p in _conditions(rng, list(pictures))]
-    return Footage(source, fps, [_bare(frame) for frame in frames])
+    return Footage(source, fps, [bare(frame) for frame in frames])
 
 
 def read_frames(clip: Path, count: int, width: int) -> list[av.VideoFrame]:
@@ -145,11 +116,11 @@ def read_frames(clip: Path, count: int, width: int) -> list[av.VideoFrame]:
     width = min(width, frames[0].width)
     height = round(frames[0].height * width / frames[0].width / 8) * 8
     return [
-        _bare(frame.reformat(width // 8 * 8, height, interpolation="BICUBIC")) for frame in frames
+        bare(frame.reformat(width // 8 * 8, height, interpolation="BICUBIC")) for frame in frames
     ]
 
 
-def _bare(frame: av.VideoFrame) -> av.VideoFrame:
+def bare(frame: av.VideoFrame) -> av.VideoFrame:
     return av.VideoFrame.from_ndarray(frame.to_ndarray(format="yuv420p"), "yuv420p")
 
 

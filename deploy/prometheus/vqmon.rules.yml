@@ -13,6 +13,7 @@ groups:
         }}
   - alert: VqmonPictureBlurry
     expr: vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is blurry'
@@ -20,8 +21,19 @@ groups:
         page shows where.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonPictureBlurry
+    expr: (vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
+      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is blurry'
+      description: Nothing in the programme's picture is sharp. Check the shot's focus, and any scaler
+        or filter on its way.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonPictureFrozen
     expr: vqmon_alert_firing{alert="frozen"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is frozen'
@@ -29,13 +41,32 @@ groups:
         stream shows slides, switch this alert off.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonPictureFrozen
+    expr: (vqmon_alert_firing{alert="frozen"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
+      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is frozen'
+      description: The programme's picture has stopped. Check the playout, and the feed into the encoder.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonPictureBlack
     expr: vqmon_alert_firing{alert="black"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is black'
       description: Video arrives, but it is black. Check the light, the infrared lamp, and the encoder's
         input.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonPictureBlack
+    expr: (vqmon_alert_firing{alert="black"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
+      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is black'
+      description: The programme has gone black. Check the playout, the edit and the encoder's input.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
   - alert: VqmonPictureObscured
@@ -85,6 +116,7 @@ groups:
         }}
   - alert: VqmonPictureStarved
     expr: vqmon_alert_firing{alert="starved"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is starved of bits'
@@ -92,13 +124,33 @@ groups:
         or lower the picture's size or frame rate.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonPictureStarved
+    expr: (vqmon_alert_firing{alert="starved"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
+      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is starved of bits'
+      description: This encode, or an earlier one, had too few bits, so the picture is blocky and smeared.
+        Raise the bit rate. If it is high already, go back to a better source.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonSoundSilent
     expr: vqmon_alert_firing{alert="silent"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is silent'
       description: The sound is too quiet, has stopped, or is missing. Check the microphone or the audio
         feed, and the encoder's audio settings.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonSoundSilent
+    expr: (vqmon_alert_firing{alert="silent"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
+      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is silent'
+      description: The sound has gone. Check the audio feed, and how its channels are mapped.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
   - alert: VqmonStreamMistimed
@@ -119,8 +171,44 @@ groups:
         its encoder and the packager.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
+  - alert: VqmonProgrammeDamaged
+    expr: vqmon_alert_firing{alert="damaged"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is damaged'
+      description: The picture breaks up. Check the network or the disk that it came by, and get the file
+        again.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonProgrammeCombed
+    expr: vqmon_alert_firing{alert="combed"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is combed'
+      description: The picture's fields are not as they are marked. Check the encoder's settings for interlaced
+        video.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonProgrammeStuttering
+    expr: vqmon_alert_firing{alert="stuttering"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is stuttering'
+      description: Frames are repeated or dropped in the midst of motion. Check the encoder's load, and
+        each change of frame rate on the way.
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
+  - alert: VqmonProgrammeFlashing
+    expr: vqmon_alert_firing{alert="flashing"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+    keep_firing_for: 1m
+    annotations:
+      summary: '{{ $labels.stream }} is flashing'
+      description: 'It flashes more than the general rule of ITU-R BT.1702 allows. Dim or slow the flashes.
+        Red flashes and patterns are not checked: use a certified tester.'
+      link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
+        }}
   - alert: VqmonCustomAlert
-    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed|unstable|starved|silent|mistimed|incomplete"}
+    expr: vqmon_alert_firing{alert!~"down|blurry|frozen|black|obscured|moved|tinted|overexposed|unstable|starved|silent|mistimed|incomplete|damaged|combed|stuttering|flashing"}
       == 1 or (vqmon_alert_firing == 1 and ignoring (severity, measure) vqmon_custom_alert_info)
     keep_firing_for: 1m
     annotations:

@@ -1,8 +1,10 @@
 """The states of one alert: quiet, pending, firing."""
 
+from collections import Counter
 from typing import Literal, NamedTuple
 
 from monitor.alerts.rule import Rule
+from monitor.programme.spell import Pictures
 
 Ending = Literal["recovered", "accepted", "reset", "removed", "switched_off"]
 """How an alert stopped firing."""
@@ -34,6 +36,9 @@ class AlertReport(NamedTuple):
     ending: Ending = "recovered"
     is_over: bool = False
     """Whether its fault is gone, though it may still be firing."""
+    pictures: Pictures | None = None
+    """A programme's fault may be over by the time that it is certain, so it brings its own."""
+    is_brief: bool = False
 
 
 class Standing(NamedTuple):
@@ -43,6 +48,9 @@ class Standing(NamedTuple):
     firing: bool
     active: bool
     """Whether it is pending or firing."""
+    cause: str | None
+    is_resumed: bool
+    """Whether it fires on from before a restart, so that its fault began before it was seen."""
 
     @property
     def slack(self) -> float:
@@ -62,6 +70,9 @@ class Alarm:
         self.rule = rule
         self.firing = False
         self.began_at = self.ended_at = 0.0
+        self._causes = Counter[str]()
+        self._until: float | None = None
+        self._is_resumed = False
         self._calm = calm
         self._fewest = fewest
         self._last: tuple[float, bool] | None = None
@@ -77,11 +88,40 @@ class Alarm:
 
     @property
     def standing(self) -> Standing:
-        return Standing(self.rule, self.firing, self.active)
+        return Standing(
+            self.rule, self.firing, self.active, self.cause, self.firing and self._is_resumed
+        )
+
+    @property
+    def cause(self) -> str | None:
+        """What most of the pictures before it fired said, as any one may be misread."""
+        return self._causes.most_common(1)[0][0] if self._causes and self.active else None
+
+    @property
+    def length(self) -> float:
+        """The seconds of the last span."""
+        return (self._until or 0.0) - self.began_at
+
+    def is_over_before(self, start: float) -> bool:
+        """Return whether it still fires for a span that had ended before this one began."""
+        return self.firing and self._until is not None and start > self._until
+
+    def vote(self, cause: str | None) -> None:
+        if not self.active:
+            self._causes.clear()
+        if cause and not self.firing:
+            self._causes[cause] += 1
+
+    def take_span(self, time: float, start: float, end: float) -> None:
+        """Take a fault whose test has already waited out its length."""
+        if not self.firing:
+            self.began_at, self._is_resumed = start, False
+        self.firing, self._until, self._last = True, end, (time, True)
+        self.ended_at, self._absent, self._grace = end, 0.0, 0.0
 
     def resume(self, grace: float) -> None:
         """Fire on from before a restart. It may take `grace` seconds to see the fault again."""
-        self.firing, self._grace = True, grace
+        self.firing, self._grace, self._is_resumed = True, grace, True
 
     def update(self, time: float, faulty: bool, since: float | None = None) -> None:
         """Take a verdict. `since` is when the fault began, if that was before it was certain."""
@@ -99,7 +139,8 @@ class Alarm:
             self._count_for(time, step if was_faulty else 0.0, since, is_sparse=is_sparse)
         elif self.active:
             if was_faulty:
-                self.ended_at, self._verdicts = time, 0 if self.firing else self._verdicts
+                self.ended_at = time if self._until is None else self._until
+                self._verdicts = 0 if self.firing else self._verdicts
             self._absent += 0.0 if was_faulty else step
             self._count_against(step, is_sparse=is_sparse)
 
@@ -154,4 +195,4 @@ class Alarm:
         state = self.firing, pending, value, threshold, rule.measure
         times = self.began_at, self.ended_at, self._held or 0.0
         is_over = self._last is not None and not self._last[1]
-        return AlertReport(rule.name, rule.severity, *state, *times, is_over=is_over)
+        return AlertReport(rule.name, rule.severity, *state, *times, self.cause, is_over=is_over)

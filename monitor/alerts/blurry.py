@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING
 from monitor.alerts.descriptor import Alert, CutLimit, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
 from monitor.measures.shared.area import SIDES
-from monitor.temporal.baseline import SHARP_SIGMA
+from monitor.temporal.baseline import SHARP_SIGMA, absolute_blur_limit
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence
 
-# With no baseline, this much blur in pixels is a fault. Beyond these lines, the limit grows.
-_ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
 # A side's blur leans to its sharpest tiles, and so reads low.
 _SIDE_SHARE = 0.9
 _SIDE_OVER_WHOLE = 1.6
@@ -49,9 +47,7 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
         for each in _relative_limits(rule, picture)
         if each.name not in picture.changed_by_a_cut
     }
-    # No lens resolves every pixel of a very large picture.
-    lines = min(picture.seen.size)
-    absolute = rule.above or _ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5
+    absolute = rule.above or absolute_blur_limit(min(picture.seen.size))
     if picture.memory.former and not rule.above:
         absolute = math.inf  # A camera that faces a ceiling has moved, whatever its focus.
     whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))

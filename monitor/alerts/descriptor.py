@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, Protocol, TypeVa
 from monitor.alerts.alarm import Ending
 from monitor.alerts.alarm import Standing as Standing
 from monitor.alerts.rule import Rule
+from monitor.programme.spell import Pictures
 from monitor.sources.source import Source
 
 if TYPE_CHECKING:
     from monitor.measures.shared.shrink import Mask
 
 Evidence = TypeVar("Evidence")
-Subject = Literal["stream", "picture", "sound", "measure"]
+Subject = Literal["stream", "picture", "sound", "programme", "measure"]
+Kind = Literal["camera", "programme"]
 Excuse = Literal["night", "usual"]
 """Why a fault is a habit: it comes with the night, or it has come and gone at like hours."""
 Doubt = Literal["dark", "first night", "unfamiliar", "usual"]
@@ -36,6 +38,11 @@ class Finding(NamedTuple):
     """One of its alert's `causes`, or else a phrase that speaks for itself."""
     ending: Ending = "recovered"
     """Why it is no longer faulty."""
+    until: float | None = None
+    """When it was last seen, if the test knows its whole span. It then counts at once."""
+    pictures: Pictures | None = None
+    reason: str | None = None
+    """Why such a span is a fault, or is none."""
 
 
 class Verdict(NamedTuple):
@@ -88,7 +95,7 @@ class Alert(Generic[Evidence]):
     defaults: Rule
     subject: Subject
     """What is judged, and so what the test gets: a `Delivery`, a `PictureEvidence`, a level,
-    or the measures."""
+    a programme's spells, or the measures."""
     test: Callable[[Standing, Evidence, OtherAlerts], Finding]
     words: Words
     fires_when: str
@@ -109,6 +116,8 @@ class Alert(Generic[Evidence]):
     calm: float = 3.0
     """Seconds without the fault after which it clears."""
     is_on_by_default: bool = True
+    is_news: bool = True
+    """If not, only a receiver that names it is told."""
     applies_to: Callable[[Source], bool] = lambda _: True
     grace: float = 0.0
     """Seconds that it may need, after a restart, to see a lasting fault again."""

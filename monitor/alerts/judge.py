@@ -4,7 +4,6 @@ Each test is a pure function of the evidence. Only the alarms have state, and ea
 comes out as a transition.
 """
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 from typing import Generic, NamedTuple
@@ -28,6 +27,7 @@ class Reasoning(NamedTuple):
     excuse: Excuse | None
     is_accepted: bool
     is_firing: bool
+    hold: float
 
 
 class Judge(Generic[Evidence]):
@@ -47,7 +47,6 @@ class Judge(Generic[Evidence]):
         }
         self._hiders = {name: hiders_among(alerts, name) for name in alerts}
         self._findings = {name: Finding(limit=self._own_limit(name)) for name in alerts}
-        self._causes: dict[str, Counter[str]] = {}
         self.excused: dict[str, Excuse] = {}
         """The faults of the latest evidence that were a habit, and so no faults."""
         self._newly_excused: dict[str, float] = {}
@@ -88,6 +87,7 @@ class Judge(Generic[Evidence]):
                 self.excused.get(name),
                 name in self.accepted,
                 self._alarms[name].firing,
+                self._alarms[name].rule.hold,
             )
             for name in self._on
         ]
@@ -96,6 +96,9 @@ class Judge(Generic[Evidence]):
         """Return the configured limit of the alert that compares this measure."""
         name = next(name for name, alert in self.alerts.items() if alert.compares == measure)
         return self._alarms[name].rule.limit or 0.0
+
+    def length_of(self, name: str) -> float:
+        return self._alarms[name].length
 
     def test(self, evidence: Evidence) -> list[str]:
         """Run each test, and return the faults. No alarm changes until they are `count`ed."""
@@ -120,6 +123,10 @@ class Judge(Generic[Evidence]):
         self._newly_excused = dict.fromkeys(self.excused.keys() - were_excused, time)
         transitions = []
         for name, alarm in self._alarms.items():
+            finding = self._findings[name]
+            if finding.faulty and finding.until and alarm.is_over_before(finding.since or 0):
+                alarm.end(alarm.ended_at)
+                transitions += [self._report(name)] * (name in self._on)
             was_firing, was_active = alarm.firing, alarm.active
             self._count(name, time)
             if alarm.active and not was_active and name in excused_once:
@@ -179,23 +186,25 @@ class Judge(Generic[Evidence]):
         if finding.faulty is None or (alarm.firing and hiders and hiders <= self.excused.keys()):
             alarm.interrupt()
             return
-        counts = finding.faulty and not hiders and name not in self.excused
-        if counts and finding.cause and not alarm.firing:
-            if not alarm.active or name not in self._causes:
-                self._causes[name] = Counter()
-            self._causes[name][finding.cause] += 1
-        alarm.update(time, counts, finding.since)
+        # A span that has fired is one fault to its end, whatever else comes meanwhile.
+        is_hidden = hiders and not (alarm.firing and finding.until is not None)
+        counts = finding.faulty and not is_hidden and name not in self.excused
+        if counts:
+            alarm.vote(finding.cause)
+        if counts and finding.since is not None and finding.until is not None:
+            alarm.take_span(time, finding.since, finding.until)
+        else:
+            alarm.update(time, counts, finding.since)
 
     def _report(self, name: str) -> AlertReport:
-        finding, cause = self._findings[name], self._cause_of(name)
+        finding = self._findings[name]
         report = self._alarms[name].report(finding.value, finding.limit)
-        is_plain = cause is None and finding.ending == report.ending
-        return report if is_plain else report._replace(cause=cause, ending=finding.ending)
-
-    def _cause_of(self, name: str) -> str | None:
-        """Return what most of the pictures before it fired said, as any one may be misread."""
-        votes = self._causes.get(name)
-        return votes.most_common(1)[0][0] if votes and self._alarms[name].active else None
+        is_plain = finding.pictures is None and finding.ending == report.ending
+        return (
+            report
+            if is_plain
+            else report._replace(ending=finding.ending, pictures=finding.pictures)
+        )
 
     def _hidden_by(self, name: str) -> set[str]:
         ours, hiders = self._findings[name], set()

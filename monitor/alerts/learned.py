@@ -18,3 +18,4 @@ class Learned:
     hours: Hours = field(default_factory=Hours)
     balance: tuple[float, float] | None = None
     """The usual colour, as `Colour.balance` has it."""
+    is_programme: bool = False

@@ -19,6 +19,8 @@ class Rule:
     below: float | None = None
     clear: float | None = None
     ratio: float | None = None
+    is_hold_set: bool = False
+    """Whether `hold` is the user's. If not, a programme's alert goes by how its fault began."""
 
     @property
     def limit(self) -> float | None:

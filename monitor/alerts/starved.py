@@ -12,18 +12,20 @@ if TYPE_CHECKING:
 _COARSE_QUANTISER = 36
 # `quality` scatters by some points however low it is, so its ratios are taken with this added.
 _SCATTER = 20
+_FIGURES = "quality", "last_encode"
 
 
 def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> Finding:
-    rule, quality, quantiser = alarm.rule, picture.levels.get("quality"), picture.seen.quantiser
+    """Fog and defocus lower `quality` too, so the camera's own encode must be as much at fault."""
+    rule, levels, quantiser = alarm.rule, picture.levels, picture.seen.quantiser
     assert rule.ratio is not None
     assert rule.below is not None
-    limit = max(rule.below, rule.ratio * picture.normal.get("quality", 0))
-    if quality is None or picture.is_dark or not others.is_on("starved"):
-        return Finding(False, quality, limit)
+    limits = {n: max(rule.below, rule.ratio * picture.normal.get(n, 0)) for n in _FIGURES}
+    is_under = all(levels.get(name, 100) < limit * alarm.slack for name, limit in limits.items())
     is_usual_limit = (rule.ratio, rule.below) == (ALERT.defaults.ratio, ALERT.defaults.below)
     is_coarse = quantiser is None or quantiser > _COARSE_QUANTISER or not is_usual_limit
-    return Finding(is_coarse and quality < limit * alarm.slack, quality, limit)
+    is_judged = "last_encode" in levels and not picture.is_dark and others.is_on("starved")
+    return Finding(is_judged and is_coarse and is_under, levels.get("quality"), limits["quality"])
 
 
 ALERT: "Alert[PictureEvidence]" = Alert(
@@ -33,7 +35,7 @@ ALERT: "Alert[PictureEvidence]" = Alert(
     keys=(Key("ratio"), Key("below", lambda value: 0 <= value <= 100, "is from 0 to 100")),
     needs=("quality",),
     compares="quality",
-    extent=lambda picture: {"starvation": 1 / (picture.levels.get("quality", 100) + _SCATTER)},
+    extent=lambda picture: {"starvation": 1 / (picture.levels.get("last_encode", 100) + _SCATTER)},
     hides=("blurry", "frozen", "obscured", "moved"),
     hidden_by=("black", "overexposed"),
     fires_when=(

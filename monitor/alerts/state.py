@@ -1,6 +1,8 @@
 """All that is known about one stream's scores."""
 
+from collections import deque
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -8,15 +10,19 @@ from monitor.alerts.accepted import Acceptance, AcceptedFaults, Sample
 from monitor.alerts.alarm import AlertReport
 from monitor.alerts.camera import CameraTrackers
 from monitor.alerts.custom import Measures
-from monitor.alerts.descriptor import Doubt, Verdict
+from monitor.alerts.descriptor import Doubt, Kind, Verdict
 from monitor.alerts.evidence import PictureEvidence
 from monitor.alerts.judge import Judge, Reasoning
 from monitor.alerts.learned import Learned
+from monitor.alerts.programme_state import ProgrammeState
 from monitor.alerts.rule import Rule
 from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat, Observation
-from monitor.temporal.series import MeasureReport, Series
+from monitor.programme.trackers import Sight
+from monitor.temporal.series import MeasureReport, series_of
 from monitor.view.fixity import ViewKind
+
+_MOST_WITHHELD, _WITHHELD_SECONDS = 20, 120.0
 
 
 class Report(NamedTuple):
@@ -39,6 +45,7 @@ class Report(NamedTuple):
     """For each firing alert, the last picture that showed its fault."""
     transitions: tuple[AlertReport, ...] = ()
     """The alerts that this frame has fired or cleared."""
+    kind: Kind = "camera"
 
     @property
     def firing(self) -> list[str]:
@@ -55,8 +62,17 @@ class StreamState:
         rules: tuple[Rule, ...],
         learned: Learned,
         view: ViewKind = "auto",
+        programme: ProgrammeState | None = None,
     ) -> None:
-        self._series = {name: Series(windows) for name in measures}
+        """Without `programme`, it is a camera whatever it shows."""
+        self.programme = programme
+        self.kind: Kind = "camera"
+        if programme:
+            programme.trackers.kinds.is_programme = learned.is_programme
+            self.kind = "programme" if programme.is_programme else "camera"
+        self._withheld: deque[AlertReport] = deque(maxlen=_MOST_WITHHELD)
+        """What a programme's alerts have found on a live stream that is not yet known to be one."""
+        self._series = {name: series_of(name, windows) for name in measures}
         self._rules = rules
         self._view = view
         self._judge = Judge[PictureEvidence]("picture", rules)
@@ -64,11 +80,26 @@ class StreamState:
         self._own_judge = Judge[Measures]("measure", rules)
         self._camera = self._new_trackers(learned)
         self.accepted = AcceptedFaults()
-        self.report = Report({}, self._alerts(), {})
+        self.report = Report({}, self._alerts(), {}, kind=self.kind)
 
     @property
     def learned(self) -> Learned:
-        return self._camera.learned
+        return replace(self._camera.learned, is_programme=self.kind == "programme")
+
+    @property
+    def wants_glances(self) -> bool:
+        """A camera that has proved to be fixed stays a camera."""
+        return self.programme is not None and (
+            self.kind == "programme" or not self._camera.aim.is_fixed
+        )
+
+    @property
+    def is_camera_held_back(self) -> bool:
+        """Whether it is a programme, or may be one that opens with a title."""
+        programme = self.programme if self.wants_glances else None
+        return self.kind == "programme" or bool(
+            programme and programme.trackers.may_be_an_opening_title
+        )
 
     @property
     def figures(self) -> dict[str, float | None]:
@@ -77,7 +108,25 @@ class StreamState:
 
     @property
     def trace(self) -> list[Reasoning]:
-        return [each for judge in self._judges for each in judge.trace]
+        return [
+            each
+            for judge in (self._judge, self._sound_judge, self._own_judge)
+            for each in judge.trace
+        ]
+
+    def glance(self, sight: Sight) -> list[AlertReport]:
+        """Take each decoded frame. Live, its transitions wait until it is known as a programme."""
+        programme = self.programme
+        assert programme is not None
+        transitions = programme.add(sight)
+        kind: Kind = "programme" if programme.is_programme else "camera"
+        if programme.is_live and "camera" in (kind, self.kind):
+            self._withheld.extend(transitions)
+            transitions = self._hand_over(sight.time, programme) if kind != self.kind else []
+        if transitions or kind != self.kind:
+            self.kind = kind
+            self.report = self.report._replace(alerts=self._alerts(), kind=kind)
+        return transitions
 
     def add(
         self,
@@ -88,6 +137,7 @@ class StreamState:
     ) -> Report:
         """`clock` is the frame's Unix time, where that is known."""
         camera, judge, transitions = self._camera, self._judge, []
+        seen = seen if self.kind == "camera" else None
         evidence = camera.see(time, clock, seen, judge.standings) if seen else None
         matches = {}
         if evidence:
@@ -96,7 +146,7 @@ class StreamState:
             transitions += judge.count(time, evidence.excuses, matches)
             scores = {**scores, **camera.figures}
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
-        if "sound_level" in scores:
+        if "sound_level" in scores and self.kind == "camera":
             transitions += self._sound_judge.weigh(time, scores["sound_level"])
         transitions += self._own_judge.weigh(time, measures)
         normal, doubt = self._own_judge.is_quiet, None
@@ -115,7 +165,7 @@ class StreamState:
         self.report = Report(
             measures,
             alerts,
-            camera.baseline.normal,
+            camera.baseline.normal if self.kind == "camera" else {},
             normal,
             camera.reading.cover_map if camera.reading and camera.aim.is_fixed else None,
             time,
@@ -125,6 +175,7 @@ class StreamState:
             judge.accepted,
             self._samples(evidence) if evidence else self.report.samples,
             tuple(transitions),
+            self.kind,
         )
         return self.report
 
@@ -149,7 +200,11 @@ class StreamState:
 
     def resume(self, names: Collection[str]) -> list[AlertReport]:
         """Let the alerts that fired before a restart carry on, until they are seen to be over."""
-        resumed = [alert for judge in self._judges for alert in judge.resume(names)]
+        resumed = self._own_judge.resume(names)
+        if self.programme and self.kind == "programme":
+            resumed += self.programme.resume(names)
+        else:
+            resumed += self._judge.resume(names) + self._sound_judge.resume(names)
         self.report = self.report._replace(alerts=self._alerts())
         return resumed
 
@@ -164,12 +219,30 @@ class StreamState:
     def interrupt(self) -> None:
         """Note that the stream was lost for a while."""
         self._camera.stillness.interrupt()
+        if self.programme:
+            self.programme.trackers.interrupt()
         for judge in self._judges:
             judge.interrupt()
 
     @property
     def _judges(self) -> tuple[Judge[Any], ...]:
+        if self.programme and self.kind == "programme":
+            return self.programme.judge, self._own_judge
         return self._judge, self._sound_judge, self._own_judge
+
+    def _hand_over(self, time: float, programme: ProgrammeState) -> list[AlertReport]:
+        """End the alerts of the kind that it was taken for, but for faults that both kinds see."""
+        recent = [each for each in self._withheld if each.ended_at > time - _WITHHELD_SECONDS]
+        self._withheld.clear()
+        if self.kind == "programme":
+            return recent + programme.judge.end(programme.judge.firing, time, "switched_off")
+        ended = [
+            a
+            for j in (self._judge, self._sound_judge)
+            for a in j.end(j.firing, time, "switched_off")
+        ]
+        self._camera = self._new_trackers(Learned())
+        return [alert for alert in ended if alert.name not in programme.judge.firing] + recent
 
     def _samples(self, picture: PictureEvidence) -> Mapping[str, Sample]:
         """The dark keeps an alert firing, but shows nothing of the fault that raised it."""

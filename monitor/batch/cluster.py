@@ -3,13 +3,14 @@
 import logging
 import os
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from uuid import uuid4
 
 from distributed import Client, KilledWorker, as_completed
 
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.batch.results import FrameScores, Result, Review
 from monitor.batch.review import review
 from monitor.errors import UsageError
@@ -27,6 +28,7 @@ class _Task:
     name: str
     request: Request
     illustrated: bool
+    by_shot: bool
     keep_rows: bool
 
 
@@ -42,11 +44,12 @@ class ClusterRun:
         request: Request,
         *,
         illustrated: bool,
+        by_shot: bool,
         on_row: Callable[[FrameScores], None] | None,
     ) -> None:
         self._on_row = on_row
         self._tasks = [
-            _Task(_absolute(place), name, request, illustrated, bool(on_row))
+            _Task(_absolute(place), name, request, illustrated, by_shot, bool(on_row))
             for place, name in zip(locations, public_addresses(locations), strict=True)
         ]
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -89,7 +92,10 @@ class ClusterRun:
                 message = "each worker that tried it died"
             nothing = {measure.name: Summary(0) for measure in task.request.measures}
             events = () if task.request.replay else None
-            return Review(Result(task.name, error=message, measures=nothing, events=events))
+            failed = Result(task.name, error=message, measures=nothing, events=events)
+            return Review(
+                replace(failed, verdict="unjudged", notes=()) if task.request.replay else failed
+            )
         if self._on_row:
             for row in outcome[1]:
                 self._on_row(row)
@@ -104,5 +110,8 @@ def _run(task: _Task) -> tuple[Review, list[FrameScores]]:
     rows: list[FrameScores] = []
     job = Job(task.location, task.request, name=task.name)
     return review(
-        job, illustrated=task.illustrated, on_row=rows.append if task.keep_rows else None
+        job,
+        illustrated=task.illustrated,
+        by_shot=task.by_shot,
+        on_row=rows.append if task.keep_rows else None,
     ), rows

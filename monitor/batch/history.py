@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from monitor.alerts.alarm import AlertReport
 from monitor.alerts.table import descriptor_of
-from monitor.batch.results import Comparison, Moment, PictureState, Review, Trace
+from monitor.batch.results import Comparison, Event, Moment, PictureState, Review, Trace
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import jpeg
+from monitor.programme.causes import MISSING
+from monitor.programme.spell import Pictures
 from monitor.view.verdicts import LARGE_PART
 
 if TYPE_CHECKING:
@@ -38,30 +40,48 @@ class History:
         self._accepted: list[int] = []
         self._last_seen = 0.0
         self._has_learned = not replay.watcher.observes
-        replay.on_event, replay.on_report = self._open, self._add
+        self._of_the_programme: dict[tuple[str, float], tuple[Moment, ...]] = {}
+        replay.camera.on_event, replay.on_report = self._open, self._add
+        replay.programme.on_event = self._keep
 
     def added_to(self, review: Review) -> Review:
         for name in list(self._firing):
             self._close(name)
-        fired = {event.alert for event in self._replay.events}
+        kept, is_a_camera = self._replay.kept, self._replay.kind == "camera"
+        fired = {event.alert for event, number in kept if number is not None}
         traces = (
-            Trace(name, figure, bool(self._rules[name].measure), kept.is_low_bad, (*kept.points,))
-            for (name, figure), kept in self._figures.items()
+            Trace(name, figure, bool(self._rules[name].measure), each.is_low_bad, (*each.points,))
+            for (name, figure), each in self._figures.items()
             if name in fired
+        )
+        moments = (
+            self._of_the_programme.get((event.alert, event.start), ())
+            if number is None
+            else tuple(
+                each for pictures in self._pictures[number : number + 1] for each in pictures
+            )
+            for event, number in kept
         )
         return replace(
             review,
-            event_moments=tuple(map(tuple, self._pictures)),
-            picture_states=tuple(self._picture_states),
+            event_moments=tuple(moments),
+            picture_states=tuple(self._picture_states) if is_a_camera else ((0.0, "good"),),
             last_seen=self._last_seen,
-            has_learned=self._has_learned,
+            has_learned=self._has_learned or not is_a_camera,
             traces=tuple(traces),
-            accepted=tuple(self._accepted),
+            accepted=tuple(place for place, (_, n) in enumerate(kept) if n in self._accepted),
         )
 
+    def _keep(self, event: Event, pictures: Pictures) -> None:
+        if len(self._of_the_programme) < _EVENTS_WITH_PICTURES:
+            captions = "before", "after" if event.cause == MISSING else "during"
+            shown = zip(pictures, captions, strict=True)
+            moments = tuple(moment_of(frame, caption) for frame, caption in shown if frame)
+            self._of_the_programme[event.alert, event.start] = moments
+
     def _open(self, before: Frame | None, during: Frame) -> None:
-        event = self._replay.events[-1]
-        self._firing[event.alert] = len(self._replay.events) - 1
+        event = self._replay.camera.events[-1]
+        self._firing[event.alert] = len(self._replay.camera.events) - 1
         # A freeze passes for health in its first seconds.
         if before and round(before.time, 3) >= (event.fault_start or 0):
             before = None
@@ -85,7 +105,7 @@ class History:
         picture_state = self._picture_state(frame, report) if is_judged else "unseen"
         if not self._picture_states or self._picture_states[-1][1] != picture_state:
             self._picture_states.append((frame.time, picture_state))
-        for alert in report.alerts:
+        for alert in (each for each in report.alerts if each.measure or report.kind == "camera"):
             name, margin = alert.name, -math.inf
             for figure, is_low_bad, value, limit in self._compared(alert, report):
                 if (name, figure) not in self._figures:

@@ -1,28 +1,29 @@
 """Scoring one input."""
 
+import math
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from threading import Event as Flag
 from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.batch.in_order import in_order
-from monitor.batch.results import FrameScores, Result
+from monitor.batch.request import Request
+from monitor.batch.results import Facts, FrameScores, Result
+from monitor.batch.tally import Tally
 from monitor.decode.clock import Sampler
 from monitor.decode.frame import Frame
 from monitor.decode.loudness import LoudnessMeter
-from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
 from monitor.decode.timelapse import TimelapseReader
-from monitor.errors import InputError, UsageError
-from monitor.measures.shared.area import Area
+from monitor.errors import InputError
 from monitor.measures.shared.picture import Picture
-from monitor.measures.table import Measure, any_needs, has_loudness
+from monitor.measures.table import any_needs, has_loudness
 from monitor.pipeline import PictureBuilder, Scorer, Scores, StreamMeters
-from monitor.sources.address import is_url, public_address
+from monitor.sources.address import public_address
 from monitor.sources.source import Source
-from monitor.sources.validation import check_url
 from monitor.temporal.summary import Sequence, Summary
+from monitor.timecodes import timecode_at
 
 if TYPE_CHECKING:
     from monitor.batch.replay import Replay
@@ -31,30 +32,6 @@ if TYPE_CHECKING:
 
 # Below this, handing a frame to another thread costs more than measuring it.
 _WORTH_A_THREAD_MILLISECONDS = 1.5
-
-
-@dataclass(frozen=True)
-class Request:
-    """How inputs are scored. `replay` is the daemon's plan, if its alerts are wanted."""
-
-    measures: tuple[Measure, ...]
-    fps: float | None = None
-    decoding: Decoding = "all"
-    duration: float | None = None
-    area: Area = field(default_factory=Area)
-    replay: "Plan | None" = None
-    timelapse: bool = False
-
-    def check(self, location: str) -> None:
-        if self.fps and self.decoding == "keyframes":
-            raise UsageError("--fps and --keyframes are two ways to sample; give one")
-        if self.timelapse and is_url(location):
-            raise UsageError("--timelapse takes folders of pictures, not a URL")
-        if is_url(location):
-            check_url(location)
-            if self.duration is None:
-                address = public_address(location)
-                raise UsageError(f"{address} may never end; give a duration, like --duration 30s")
 
 
 class _Task(NamedTuple):
@@ -80,10 +57,13 @@ class Job:
         self.name = name or public_address(location)
         self.request = request
         self._cores = cores
-        plan = plan_for(request)
-        self._measures = measures = (*request.measures, *(plan.measures if plan else ()))
+        plan = request.plan
+        measures = (*request.measures, *(plan.measures if plan else ()))
+        self._has_quality = any_needs(measures, "coding") or bool(plan and plan.may_be_a_programme)
         source = Source(location, with_sound=any_needs(measures, "sound"))
-        self._loudness = LoudnessMeter(request.duration) if has_loudness(measures) else None
+        self._loudness = (
+            LoudnessMeter(request.start, request.end) if has_loudness(measures) else None
+        )
         self._reader = (
             TimelapseReader(location, stop)
             if request.timelapse
@@ -91,15 +71,17 @@ class Job:
                 source,
                 decoding=request.decoding,
                 cores=cores,
-                with_coding=any_needs(measures, "coding") or bool(plan and plan.decoding == "auto"),
+                with_coding=self._has_quality or bool(plan and plan.decoding == "auto"),
                 loudness=self._loudness,
+                start=request.start,
                 stop=stop,
             )
         )
         self._sequences = {measure.name: Sequence() for measure in request.measures}
-        self.replay = _replay_of(plan) if plan else None
+        self.replay = _replay_of(plan, explains=request.explains) if plan else None
         self._partial = Result(self.name)
         self._scored = 0
+        self._tally = Tally()
 
     @property
     def timelapse(self) -> TimelapseReader | None:
@@ -108,7 +90,7 @@ class Job:
     @property
     def progress(self) -> float:
         """The share that is done, as far as the input declares its length."""
-        total = self.request.duration or self._reader.declared_duration
+        total = self.request.end or self._reader.declared_duration
         return min(self._reader.duration / total, 1.0) if total else 0.0
 
     def run(self, on_frame: Callable[[Frame, FrameScores], None] | None = None) -> Result:
@@ -128,19 +110,49 @@ class Job:
         except Exception as bug:
             # Its own message may quote a secret, and the other inputs must get their results.
             error = f"internal error ({type(bug).__name__})"
-        if self.replay:
-            self.replay.finish()
-        duration = min(self._reader.duration, self.request.duration or self._reader.duration)
+        reader, request = self._reader, self.request
+        end = min(reader.duration, request.end or math.inf)
+        if not self._scored and not error and request.start:
+            error = f"it ends at {reader.duration:.1f} s, before --start"
         listing = self.timelapse.listing if self.timelapse else None
-        return replace(
+        result = replace(
             self._partial,
             frames=self._scored,
-            duration=round(duration, 3),
-            decode_errors=self._reader.decode_errors,
+            duration=round(max(end - request.start, 0), 3),
+            decode_errors=reader.decode_errors,
             error=error,
             measures=self._summaries(),
-            events=tuple(self.replay.events) if self.replay and self.request.replay else None,
             times_from=listing.times_from if listing else None,
+        )
+        receiver = reader.receiver if isinstance(reader, Reader) else None
+        if receiver and self._scored > 1:
+            rate, bits = self._tally.frame_rate, 8 * receiver.video_bytes / reader.duration
+            result = replace(result, frame_rate=rate and round(rate, 3), bit_rate=round(bits))
+        if self.replay:
+            is_whole = receiver is not None and not error and end == reader.duration
+            self.replay.finish(end, end + (receiver.sound_outlasts if receiver and is_whole else 0))
+        if not (self.replay and request.replay):
+            return result
+        return self._judged(result, self.replay, receiver.timecode if receiver else None)
+
+    @property
+    def facts(self) -> Facts:
+        return self._tally.facts(self.request.start)
+
+    def _judged(self, result: Result, replay: "Replay", first_timecode: str | None) -> Result:
+        events = [event for event, _ in replay.kept]
+        if not self.timelapse and (rate := self._tally.usual_frame_rate):
+            events = [
+                replace(e, timecode=timecode_at(e.fault_start or 0, rate, first_timecode))
+                for e in events
+            ]
+        is_known = replay.understood and not result.error
+        return replace(
+            result,
+            events=tuple(events),
+            verdict="faulty" if events else "good" if is_known else "unjudged",
+            kind=replay.kind if result.frames else None,
+            notes=replay.notes,
         )
 
     def frames(self) -> Generator[tuple[Frame, FrameScores]]:
@@ -169,20 +181,39 @@ class Job:
 
     def _tasks(self) -> Generator[_Task]:
         sampler, picture_builder = Sampler(self.request.fps), PictureBuilder(self.request.area)
-        replay, duration, meters = self.replay, self.request.duration, StreamMeters(self._measures)
-        with closing(self._reader.frames()) as frames:
+        replay, request, reader = self.replay, self.request, self._reader
+        meters = StreamMeters(
+            has_quality=self._has_quality, display=request.display or request.compared_at
+        )
+        self._listen()
+        with closing(reader.frames()) as frames:
             for frame in frames:
-                if duration is not None and frame.time >= duration - 1e-6:
-                    if isinstance(self._reader, Reader):
-                        self._reader.await_sound(frames, duration)
+                if request.end is not None and frame.time >= request.end - 1e-6:
+                    if isinstance(reader, Reader):
+                        reader.await_sound(frames, request.end)
                     return
+                if frame.time < request.start - 1e-6:
+                    continue
                 metered = meters.add(frame)
+                if request.display and self._has_quality:
+                    metered.given["quality"] = metered.given["quality_on_display"]
+                self._tally.add(metered)
                 to_score = picture_builder.picture(metered) if sampler.is_due(frame.time) else None
+                if replay:
+                    replay.glance(metered, to_score)
+                    self._listen()
                 if replay and replay.wants(frame):
                     to_judge = replay.watcher.picture_builder.picture(metered, to_score)
                     yield _Task(frame, to_score, to_judge, replay.watcher.is_look_due(frame))
                 elif to_score:
                     yield _Task(frame, to_score)
+
+    def _listen(self) -> None:
+        if self.replay and isinstance(self._reader, Reader):
+            state = self.replay.watcher.state
+            self._reader.sound.follow(
+                is_close=state.wants_glances, is_programme=state.kind == "programme"
+            )
 
     def _summaries(self) -> dict[str, Summary]:
         summaries = {name: sequence.summary() for name, sequence in self._sequences.items()}
@@ -200,23 +231,8 @@ class Job:
         return FrameScores(self.name, frame.number, round(frame.time, 6), scores)
 
 
-def _replay_of(plan: "Plan") -> "Replay":
+def _replay_of(plan: "Plan", *, explains: bool) -> "Replay":
     # Imported late, as a first run would else compile the alerts' kernels for a plain score.
     from monitor.batch.replay import Replay
 
-    return Replay(plan)
-
-
-def plan_for(request: Request) -> "Plan | None":
-    """Whoever gives a timelapse, or asks how far a camera has moved, has a fixed camera."""
-    plan, of_the_view = request.replay, [m for m in request.measures if m.needs == "view"]
-    if plan is None and of_the_view:
-        from monitor.config.load import load_plan
-
-        plan = replace(load_plan(None), area=request.area, view="fixed")
-    if plan is None:
-        return None
-    view = "fixed" if request.timelapse and plan.view == "auto" else plan.view
-    return replace(
-        plan, view=view, every=None, measures=tuple(dict.fromkeys([*plan.measures, *of_the_view]))
-    )
+    return Replay(plan, explains=explains)

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from threading import Event
 from typing import Generic, TypeVar
 
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.sources.address import public_addresses
 
 Outcome = TypeVar("Outcome")

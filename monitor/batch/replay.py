@@ -1,54 +1,125 @@
 """The daemon's alerts, on an input that ends."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import UTC
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from monitor.alerts.alarm import AlertReport
+from monitor.alerts.descriptor import Kind
 from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report
-from monitor.alerts.table import descriptor_of
-from monitor.batch.onset import Onsets
-from monitor.batch.results import Event
+from monitor.batch.camera_events import CameraEvents
+from monitor.batch.programme_events import ProgrammeEvents
+from monitor.batch.reasons import Reasons
+from monitor.batch.results import Event, Stretch
 from monitor.decode.frame import Frame
+from monitor.measures.shared.picture import Picture
+from monitor.pipeline import MeteredFrame
+from monitor.programme import causes
+from monitor.programme.notes import Note
 from monitor.temporal.keyframe_selector import KeyframeSelector
 from monitor.watcher import Measured, Watcher
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
 
-# Beyond its `for`, an alert needs a moment to see the fault, and a few pictures.
-_SLACK_SECONDS, _FEWEST_PICTURES = 4.0, 5
-
-
-class _Span(NamedTuple):
-    noticed_start: float | None
-    noticed_end: float
-    start: float
-    end: float
+# These are faults of the file, whatever it shows.
+_OF_ANY_FILE = (
+    causes.UNDECODABLE,
+    causes.MISSING,
+    causes.ENDS_EARLY,
+    causes.UNMARKED,
+    causes.WRONG_ORDER,
+)
+# A lens that hunts, and a camera with no microphone, are no faults of an unedited shot.
+_NOT_OF_ONE_SHOT = ("blurry", "silent")
 
 
 class Replay:
-    def __init__(self, plan: "Plan") -> None:
-        self.watcher = Watcher(plan, Learned())
-        self.events: list[Event] = []
-        self.on_event: Callable[[Frame | None, Frame], None] = lambda before, during: None
-        """Is given the last healthy frame, and that at which an alert fires."""
+    """Judges it as a camera and as a programme, until it knows which it is."""
+
+    def __init__(self, plan: "Plan", *, explains: bool = False) -> None:
+        self.watcher = Watcher(plan, Learned(), is_live=False)
         self.on_report: Callable[[Frame, Report, bool], None] = lambda frame, report, judged: None
         """Is given each frame, what the alerts made of it, and whether they could see it."""
-        self.judged = 0
         self.plan = plan
         self.keyframe_selector = KeyframeSelector() if plan.decoding == "auto" else None
+        self.camera, self.programme = CameraEvents(plan), ProgrammeEvents()
+        self.judged = self.understood = 0
+        """The frames that the alerts could see, and those of them that were not in doubt."""
+        self._reasons = {kind: Reasons() for kind in ("camera", "programme")} if explains else {}
+        self._has_own_alerts = any(rule.measure for rule in plan.rules)
         self._is_awaited = False
-        self._firing: dict[str, int] = {}
-        self._onsets = Onsets()
-        self._spans: dict[str, _Span] = {}
-        self._healthy: Frame | None = None
         self._last: Frame | None = None
+
+    @property
+    def kind(self) -> Kind:
+        """As it stands once the input has ended."""
+        state = self.watcher.state
+        is_short = (
+            state.programme is not None and state.programme.trackers.kinds.is_a_short_programme
+        )
+        return "programme" if is_short else state.kind
+
+    @property
+    def kept(self) -> list[tuple[Event, int | None]]:
+        """The events that count, in order. One of `camera.events` comes with its place there."""
+        own = {rule.name for rule in self.plan.rules if rule.measure}
+        is_a_camera = self.kind == "camera"
+        found: list[tuple[Event, int | None]] = [
+            (event, number)
+            for number, event in enumerate(self.camera.events)
+            if is_a_camera or event.alert in own
+        ]
+        found += [
+            (e, None)
+            for e in self.programme.events
+            if not is_a_camera or self._holds_for_one_shot(e)
+        ]
+        return sorted(
+            found, key=lambda pair: pair[0].start if is_a_camera else pair[0].fault_start or 0
+        )
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        if (programme := self.watcher.state.programme) is None:
+            return ()
+        notes = programme.trackers.notes.all()
+        faults = [event for event, _ in self.kept]
+        return tuple(
+            Note(note.what, round(note.start, 3), round(note.end, 3))
+            for note in notes
+            if note.what == "enlarged"
+            or (
+                self.kind == "programme"
+                and not any(e.overlaps(note.start, note.end) for e in faults)
+            )
+        )
+
+    @property
+    def explanation(self) -> tuple[Stretch, ...] | None:
+        if not self._reasons:
+            return None
+        is_a_camera, also = self.kind == "camera", {e.alert for e, n in self.kept if n is None}
+        own = {rule.name for rule in self.plan.rules if rule.measure}
+        stretches = [s for s in self._reasons["camera"].all() if is_a_camera or s.alert in own]
+        stretches += [
+            s for s in self._reasons["programme"].all() if not is_a_camera or s.alert in also
+        ]
+        return tuple(sorted(stretches, key=lambda stretch: stretch.start))
+
+    def glance(self, metered: MeteredFrame, shared: Picture | None) -> None:
+        """Take each decoded frame, before `add` does."""
+        self._last, programme = metered.frame, self.watcher.state.programme
+        transitions = self.watcher.glance(metered, shared=shared)
+        if programme:
+            self.programme.add(transitions, metered.frame.time)
+            if self._reasons:
+                self._reasons["programme"].add(metered.frame.time, programme.trace)
 
     def wants(self, frame: Frame) -> bool:
         """Return whether the daemon would look at this frame, whichever ones are scored."""
+        if self.watcher.state.kind == "programme" and not self._has_own_alerts:
+            return False
         passed_over = self.plan.decoding in ("keyframes", "auto") and not frame.is_keyframe
         if self.keyframe_selector:
             heard = [
@@ -70,62 +141,32 @@ class Replay:
             self.keyframe_selector.note(
                 is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing)
             )
-        self._last = frame
         is_judged = measured.seen is not None or not self.watcher.observes
         self.judged += is_judged
-        if report.looks_normal:
-            self._healthy = frame
-        self._onsets.add(frame.time, measured)
-        for alert in report.alerts:
-            if alert.firing or alert.pending or alert.name in self._firing:
-                self._follow(alert)
-            if alert.firing and alert.name not in self._firing:
-                self._open(alert, frame)
-            elif not alert.firing and alert.name in self._firing:
-                index = self._firing.pop(alert.name)
-                self.events[index] = replace(
-                    self.events[index],
-                    end=round(frame.time, 3),
-                    fault_end=round(max(self._spans[alert.name][2:]), 3),
-                    end_time=_own_time(frame),
-                )
+        self.understood += is_judged and not report.doubt
+        self.camera.add(frame, measured, report)
+        if self._reasons:
+            self._reasons["camera"].add(frame.time, self.watcher.state.trace, report.doubt)
         self.on_report(frame, report, is_judged)
 
-    def finish(self) -> None:
-        """Judge as a whole an input that is too short for an alert to fire in."""
-        if (last := self._last) is None:
-            return
-        holds = {rule.name: rule.hold for rule in self.plan.rules}
-        for alert in self.watcher.state.report.alerts:
-            is_short = last.time < holds[alert.name] + _SLACK_SECONDS
-            is_short |= last.taken is not None and self.judged < _FEWEST_PICTURES
-            if is_short and alert.pending and alert.held >= last.time / 2:
-                self._open(alert, last)
-            elif alert.firing and alert.is_over:
-                index, end = self._firing[alert.name], round(self._spans[alert.name].end, 3)
-                self.events[index] = replace(self.events[index], fault_end=end)
+    def finish(self, end: float, sound_end: float) -> None:
+        """Take when the picture ended, and when the sound did."""
+        state = self.watcher.state
+        if state.kind == "camera":
+            self.camera.finish(state.report, self.judged)
+        if state.programme and self._last:
+            self.programme.finish(state.programme.judge.reports, self._last.time)
+            self.programme.add(state.programme.finish(end, sound_end, self._last), end)
+        if self.kind == "programme" and state.programme and state.programme.trackers.has_looked:
+            self.judged = self.understood = self.judged + 1
 
-    def _follow(self, alert: AlertReport) -> None:
-        """Look for a fault's own start and end while the frames round them are at hand."""
-        known = self._spans.get(alert.name, _Span(None, 0.0, 0.0, 0.0))
-        start, end = known.start, known.end
-        descriptor = descriptor_of(alert.name, alert.measure)
-        if alert.began_at != known.noticed_start:
-            start = self._onsets.find(descriptor, alert.began_at, end)
-        if alert.ended_at != known.noticed_end:
-            end = self._onsets.find(descriptor, alert.ended_at, start)
-        self._spans[alert.name] = _Span(alert.began_at, alert.ended_at, start, end)
-
-    def _open(self, alert: AlertReport, frame: Frame) -> None:
-        self._firing[alert.name] = len(self.events)
-        start, began = round(frame.time, 3), round(self._spans[alert.name].start, 3)
-        self.events.append(
-            Event(
-                alert.name, start, fault_start=began, start_time=_own_time(frame), cause=alert.cause
-            )
-        )
-        self.on_event(self._healthy, frame)
-
-
-def _own_time(frame: Frame) -> str | None:
-    return frame.taken.isoformat(timespec="seconds") if frame.taken else None
+    def _holds_for_one_shot(self, event: Event) -> bool:
+        """An unedited shot is a camera's. If that moves, it is held to a programme's rules too."""
+        programme = self.watcher.state.programme
+        assert programme is not None
+        if any(
+            other.overlaps(event.fault_start or 0, event.fault_end) for other in self.camera.events
+        ):
+            return False
+        is_hand_held = programme.trackers.kinds.has_turned
+        return event.cause in _OF_ANY_FILE or (is_hand_held and event.alert not in _NOT_OF_ONE_SHOT)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from monitor.alerts.descriptor import Doubt
+from monitor.alerts.descriptor import Doubt, Kind
+from monitor.programme.notes import Note
 from monitor.temporal.summary import Summary
 
 PictureState = Literal["good", "brief", "learning", "unseen", "off"] | Doubt
@@ -38,6 +39,35 @@ class Event:
     start_time: str | None = None
     end_time: str | None = None
     cause: str | None = None
+    timecode: str | None = None
+
+    def overlaps(self, start: float, end: float | None) -> bool:
+        """Return whether its fault shares some time with a span. None is the end of the input."""
+        return (self.fault_start or 0) < (end or math.inf) and start < (self.fault_end or math.inf)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """What was seen for a while, and why an alert did or did not fire for it."""
+
+    start: float
+    end: float
+    alert: str | None
+    seen: str
+    why: str
+    fired: bool
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One shot, counted from 1, with the mean of each measure."""
+
+    source: str
+    shot: int
+    start: float
+    end: float
+    frames: int
+    measures: Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -55,6 +85,11 @@ class Result:
     measures: Mapping[str, Summary] = field(default_factory=dict)
     events: tuple[Event, ...] | None = None
     times_from: str | None = None
+    verdict: Literal["good", "faulty", "unjudged"] | None = None
+    kind: Kind | None = None
+    notes: tuple[Note, ...] | None = None
+    frame_rate: float | None = None
+    bit_rate: int | None = None
 
 
 @dataclass(frozen=True)
@@ -101,6 +136,17 @@ class LeftOut(NamedTuple):
     cause: str
 
 
+class Facts(NamedTuple):
+    """What a verdict says of an input beside its result."""
+
+    start: float = 0.0
+    is_hdr: bool = False
+    resolution: float | None = None
+    """That of most of its frames."""
+    compared_quality: float | None = None
+    """At the height at which a report compares its inputs."""
+
+
 @dataclass(frozen=True)
 class Review:
     """A result, and what a report needs beside it."""
@@ -125,3 +171,7 @@ class Review:
     traces: tuple[Trace, ...] = ()
     accepted: tuple[int, ...] = ()
     """The events that ended only because their fault became the new normal."""
+    shots: tuple[Shot, ...] = ()
+    worst_shots: tuple[Moment, ...] = ()
+    explanation: tuple[Stretch, ...] | None = None
+    facts: Facts = field(default_factory=Facts)

@@ -8,6 +8,7 @@ from monitor.batch.gaps import find_gaps
 from monitor.batch.history import MOST_POINTS, History, moment_of
 from monitor.batch.job import Job
 from monitor.batch.results import FrameScores, LeftOut, Moment, Review
+from monitor.batch.shot_log import ShotLog
 from monitor.decode.frame import Frame
 from monitor.decode.timelapse import TimelapseReader
 from monitor.measures.table import Measure
@@ -17,17 +18,26 @@ _MOST_LEFT_OUT = 100
 
 
 def review(
-    job: Job, *, illustrated: bool, on_row: Callable[[FrameScores], None] | None = None
+    job: Job,
+    *,
+    illustrated: bool,
+    by_shot: bool = False,
+    on_row: Callable[[FrameScores], None] | None = None,
 ) -> Review:
     """Run a job. If `illustrated`, keep its timeline and pictures too."""
     measures = job.request.measures
     timeline = _Timeline(measures)
     galleries = [_Worst(m) for m in measures if m is measures[0] or m.needs == "coding"]
     history = History(job.replay) if illustrated and job.replay else None
+    shots = ShotLog(job.name, measures, illustrated=illustrated) if illustrated or by_shot else None
+    if shots and job.replay and (programme := job.replay.watcher.state.programme):
+        programme.trackers.on_edit = shots.edits.append
 
     def on_frame(frame: Frame, row: FrameScores) -> None:
         if on_row:
             on_row(row)
+        if shots:
+            shots.add(frame, row)
         if illustrated:
             timeline.add(row)
             for gallery in galleries:
@@ -36,7 +46,12 @@ def review(
     result = job.run(on_frame)
     moments = tuple(moment for gallery in galleries for moment in gallery.moments())
     judged = job.replay is None or job.replay.judged > 0
-    outcome = Review(result, tuple(timeline.points), moments, was_judged=judged)
+    outcome = Review(result, tuple(timeline.points), moments, was_judged=judged, facts=job.facts)
+    if job.replay:
+        outcome = replace(outcome, explanation=job.replay.explanation)
+    if shots:
+        listed, worst = shots.finish(job.request.start + result.duration)
+        outcome = replace(outcome, shots=listed, worst_shots=worst)
     if history:
         outcome = history.added_to(outcome)
     return _with_folder(outcome, job.timelapse) if job.timelapse else outcome

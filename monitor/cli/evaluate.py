@@ -29,6 +29,9 @@ def evaluate(
     measure: Measures = None,
     markov: Markov = None,
     fit_beta: Annotated[bool, Option("--fit-beta", help="Tune the Markov measure's beta.")] = False,
+    relative: Annotated[
+        bool, Option("--relative", help="Take each value less that of its scene's original.")
+    ] = False,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the scatter plots.")] = None,
     layout: Layout = Format.TABLE,
 ) -> Exit:
@@ -37,7 +40,7 @@ def evaluate(
     from monitor.cli.preparation import prepare
     from monitor.evaluation import beta
     from monitor.evaluation.agreement import Comparison
-    from monitor.evaluation.ratings import read_ratings
+    from monitor.evaluation.ratings import originals_of, read_ratings
     from monitor.evaluation.values import Measuring
 
     names = names_in(measure) or [name for name in SCORE_DEFAULTS if not MEASURES[name].needs]
@@ -51,7 +54,7 @@ def evaluate(
             raise UsageError(f"--plot: end the file's name with one of {' '.join(_PLOT_SUFFIXES)}")
     ratings = read_ratings(table, say)
     prepare(measures, alerts=False)
-    measuring = Measuring(ratings)
+    measuring = Measuring(ratings, originals_of(table, ratings) if relative else None)
     with progress_bar("Scoring", len(measuring.files), lambda: len(measuring.results)):
         if fit_beta and custom:
             tried = measuring.values(beta.candidates(custom.p, custom.q))

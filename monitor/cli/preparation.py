@@ -17,7 +17,7 @@ from threading import Thread
 from monitor.cli.console import say
 from monitor.decode.cpu_slots import usable_cores
 from monitor.measures.shared.kernel import Compilation, postponed_compilations
-from monitor.measures.table import Measure, select
+from monitor.measures.table import Measure, any_needs, select
 from monitor.pipeline import Scorer, StreamMeters
 
 # Each takes some 200 MB, and with more the longest kernel alone would set the time.
@@ -42,7 +42,7 @@ def prepare(measures: Iterable[Measure], *, alerts: bool, cores: int | None = No
     measures = tuple(measures)
     with postponed_compilations() as missing:
         Scorer(measures)
-        StreamMeters(measures)
+        StreamMeters(has_quality=alerts or any_needs(measures, "coding"))
         if alerts:
             import_module("monitor.watcher")
     if not missing:

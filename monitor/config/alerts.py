@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import ALERTS, BUILT_IN
+from monitor.alerts.table import ALERTS, BUILT_IN, PROGRAMME_RULES
 from monitor.config.document import Place
 from monitor.config.schema import Alert
 from monitor.errors import suggestion
@@ -14,8 +14,8 @@ Layer = tuple[Place, Mapping[str, Alert | None]]
 
 
 def merge_rules(layers: list[Layer], complain: Complain) -> tuple[Rule, ...]:
-    """Apply each layer of `alerts` in turn, key by key."""
-    rules = dict(BUILT_IN)
+    """Apply each layer of `alerts` in turn, key by key, to those of a camera or of any stream."""
+    rules = {name: alert.defaults for name, alert in ALERTS.items()}
     switched_off = {name for name, alert in ALERTS.items() if not alert.is_on_by_default}
     for place, alerts in layers:
         for name, alert in alerts.items():
@@ -36,7 +36,23 @@ def merge_rules(layers: list[Layer], complain: Complain) -> tuple[Rule, ...]:
                     complain(at, f"{name}: {problem}")
                 else:
                     rules[name] = rule
-    return tuple(rule for name, rule in rules.items() if name not in switched_off)
+    on = (rule for name, rule in rules.items() if name not in switched_off)
+    return tuple(rule for rule in on if rule.measure or rule.name in BUILT_IN)
+
+
+def merge_programme_rules(layers: list[Layer]) -> tuple[Rule, ...]:
+    """Apply the same layers to a programme's alerts, which have defaults of their own."""
+    rules, switched_off, replaced = {rule.name: rule for rule in PROGRAMME_RULES}, set(), set()
+    for name, alert in (item for _, alerts in layers for item in alerts.items()):
+        if alert is None:
+            switched_off.add(name)
+        elif alert.measure:
+            replaced.add(name)
+        elif name in rules:
+            switched_off.discard(name)
+            is_set = rules[name].is_hold_set or "hold" in alert.model_fields_set
+            rules[name] = replace(_changed(rules[name], alert), is_hold_set=is_set)
+    return tuple(rule for name, rule in rules.items() if name not in switched_off | replaced)
 
 
 def _changed(rule: Rule, alert: Alert) -> Rule:

@@ -1,12 +1,13 @@
 """From a user's file, or bare URLs, to settings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from monitor.alerts.rule import Rule
 from monitor.alerts.table import DEFAULT_RULES, descriptor_of
 from monitor.config import schema
-from monitor.config.alerts import Layer, merge_rules
+from monitor.config.alerts import Layer, merge_programme_rules, merge_rules
 from monitor.config.document import Document, Place
 from monitor.config.files import beside, checked_ca_file, read_password
 from monitor.config.receivers import broker_of, heartbeat_of, maintenance_of, receivers_of
@@ -206,8 +207,15 @@ def _stream(
 
 def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]) -> Plan:
     rules = merge_rules(layers, document.complain)
+    if keys.kind == "programme" and (keys.view == "fixed" or keys.every):
+        other = (
+            "`every`, as one picture shows no edits"
+            if keys.every
+            else "`view: fixed`, which means a camera"
+        )
+        document.complain((*layers[-1][0], "kind"), f"kind: a programme cannot have {other}")
     try:
-        return _plan(keys, rules)
+        return replace(_plan(keys, rules), programme_rules=merge_programme_rules(layers))
     except UsageError as error:
         document.complain((*layers[-1][0], "measures"), str(error))
         return load_plan(None)
@@ -225,4 +233,5 @@ def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
         rules=rules,
         view=keys.view,
         every=keys.every,
+        kind="camera" if keys.kind == "auto" and keys.view == "fixed" else keys.kind,
     )

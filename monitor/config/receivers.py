@@ -155,7 +155,7 @@ def _filter_of(
         document.complain((*place, "alerts"), f"unknown alert {name!r}; {suggestion(name, known)}")
     owner = "receiver" if isinstance(keys, schema.Receiver) else "window"
     for part in [replace(whole, streams=(name,)) for name in whole.streams] or [whole]:
-        alerts = ((s.name, s.labels, r.name, r.severity) for s in streams for r in s.plan.rules)
+        alerts = ((s.name, s.labels, r.name, r.severity) for s in streams for r in s.plan.all_rules)
         if not any(part.takes(*alert) for alert in alerts):
             whose = f"of {part.streams[0]!r}" if part.streams else "of any stream"
             document.warn(place, f"no alert {whose} passes this {owner}'s filters")

@@ -94,6 +94,9 @@ class Defaults(Credentials):
     view: Annotated[ViewKind, one_of(*get_args(ViewKind))] = Field(
         "auto", description="Whether the camera is fixed, and so can be moved or partly covered."
     )
+    kind: Annotated[
+        Literal["auto", "camera", "programme"], one_of("auto", "camera", "programme")
+    ] = Field("auto", description="Whether it is judged as a camera, or as an edited programme.")
     every: Annotated[float | None, PlainValidator(parse_every), NUMBER_TEXT_OR_OFF] = Field(
         None, description="Visit it this often for one picture, and hold nothing open."
     )

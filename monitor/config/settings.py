@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
+from monitor.alerts.descriptor import Kind
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import descriptor_of
+from monitor.alerts.table import PROGRAMME_RULES, descriptor_of
 from monitor.config.schedule import Schedule
 from monitor.config.values import DEFAULT_LISTEN, Listen
 from monitor.decode.modes import Decoding
@@ -33,6 +34,21 @@ class Plan:
     view: ViewKind
     every: float | None = None
     """If it is visited, and not held open."""
+    kind: Kind | Literal["auto"] = "auto"
+    programme_rules: tuple[Rule, ...] = PROGRAMME_RULES
+    """For a programme, these take the place of the `rules` on the picture and the sound."""
+
+    @property
+    def may_be_a_programme(self) -> bool:
+        """A visit's one picture shows no edits."""
+        return self.kind != "camera" and self.every is None
+
+    @property
+    def all_rules(self) -> tuple[Rule, ...]:
+        """One for each alert that it may raise, as whichever kind it turns out to be."""
+        own = {rule.name for rule in self.rules}
+        others = (rule for rule in self.programme_rules if rule.name not in own)
+        return (*self.rules, *(others if self.may_be_a_programme else ()))
 
     def for_source(self, source: Source) -> "Plan":
         """Leave out the built-in alerts that such a source cannot raise."""

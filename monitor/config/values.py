@@ -13,6 +13,7 @@ _WEEK_SECONDS = 7 * 86400
 _UNIT = r"ms|w(?:eeks?)?|d(?:ays?)?|h(?:ours?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?"
 _PART = rf"(\d+(?:[.,]\d+)?|\.\d+)\s*({_UNIT})\s*"
 _LONGEST_SECONDS = 366 * 86400
+_HEIGHTS = 64, 4320
 _HIGHEST_PORT = 65535
 # The Markov kernel holds gradients in 8 bits, and clips those beyond this to a state of no meaning.
 _GREATEST_STATE = 126
@@ -77,6 +78,23 @@ def parse_span(value: object) -> float:
     if not seconds:
         raise UsageError("it must be longer than zero, like 10s")
     return seconds
+
+
+def parse_position(value: object) -> float:
+    """Read a duration, or a time as players and vqmon show it, like `1:30` or `0:01:30.5`."""
+    if clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)", str(value).strip()):
+        return parse_duration(f"{clock[1] or 0}h{clock[2]}m{clock[3]}s")
+    return parse_duration(value)
+
+
+def parse_height(value: object) -> int:
+    """Read `1080` or `1080p`."""
+    lines = str(value).strip().lower().removesuffix("p")
+    if not lines.isdecimal() or not _HEIGHTS[0] <= int(lines) <= _HEIGHTS[1]:
+        raise UsageError(
+            f"{value!r} is not a height from {_HEIGHTS[0]} to {_HEIGHTS[1]}; write it like 1080"
+        )
+    return int(lines)
 
 
 def is_off(value: object) -> bool:

@@ -54,6 +54,20 @@ class Analysis:
             self._transitions.add(report.transitions, report.time)
             return report
 
+    @property
+    def is_glanced_closely(self) -> bool:
+        """Whether it is a programme, or may yet prove to be one."""
+        programme = self._state.programme if self._state.wants_glances else None
+        return programme is not None and (
+            programme.is_programme or not programme.trackers.is_dozing
+        )
+
+    def glance(self, metered: MeteredFrame, outage: float) -> None:
+        with self._lock:
+            self._transitions.add(
+                self._watcher.glance(metered, outage), metered.frame.time + outage
+            )
+
     def interrupt(self) -> None:
         with self._lock:
             self._state.interrupt()

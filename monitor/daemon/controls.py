@@ -24,7 +24,7 @@ _GRID_CELLS = 1000
 
 
 def can_be_accepted(incident: Incident) -> bool:
-    return descriptor_of(incident.alert, incident.measure).extent is not None
+    return descriptor_of(incident.alert, incident.measure, incident.cause).extent is not None
 
 
 class Controls:

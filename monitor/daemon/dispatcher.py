@@ -98,10 +98,11 @@ class Dispatcher:
             since,
             settings.retention,
             self._receivers_of,
+            self._receivers_naming,
             lambda name: self._labels.get(name, {}),
             lambda incident, at: Quiet.at(at, (), settings.maintenance).holds(incident),
         )
-        rules = {s.name: {(r.name, r.measure) for r in s.plan.rules} for s in settings.streams}
+        rules = {s.name: {(r.name, r.measure) for r in s.plan.all_rules} for s in settings.streams}
         carrying_on, over = defaultdict(set), []
         rules |= {stream.name: set() for stream in settings.disabled}
         for incident, is_ours in self.recorder.lasting():
@@ -174,6 +175,10 @@ class Dispatcher:
         senders = self._senders.items()
         return [key for key, each in senders if takes(each.config.receiver.filter, incident)]
 
+    def _receivers_naming(self, incident: Incident) -> list[str]:
+        filters = ((key, each.config.receiver.filter) for key, each in self._senders.items())
+        return [key for key, each in filters if each.alerts and takes(each, incident)]
+
     def _update_senders(self, settings: Settings) -> None:
         old, new = self._senders, {}
         fleet = Fleet(
@@ -221,11 +226,14 @@ class Dispatcher:
     def _readings(self) -> dict[str, Reading]:
         return {
             status.name: Reading(
-                {alert.name: alert.firing for alert in status.alerts},
+                # An alert of the other kind of stream is not firing.
+                {rule.name: False for rule in worker.settings.plan.all_rules}
+                | {alert.name: alert.firing for alert in status.alerts},
                 {name: measure.score for name, measure in status.measures.items()}
                 | {"frame_rate": status.frame_rate},
+                status.kind == "programme",
             )
-            for status in (worker.status() for worker in self._workers())
+            for worker, status in ((worker, worker.status()) for worker in self._workers())
         }
 
 

@@ -40,11 +40,13 @@ class Incidents:
                     "during": _picture_of(status),
                     SAMPLE: render_sample(sample) if sample else None,
                 }
-                self._on_change(Change(incident, pictures))
+                if alert.pictures:
+                    pictures = dict(zip(("before", "during"), alert.pictures, strict=True))
+                self._on_change(Change(incident, pictures, alert.is_brief))
             elif alert.ending == "recovered" and _has_given_way(incident, status):
                 self._held_open[alert.name] = incident
             else:
-                self._end(incident, status, at, alert.ending)
+                self._end(incident, status, at, alert.ending, is_brief=alert.is_brief)
                 self._release(status, at, alert.ending)
 
     def review(self, status: Status, now: float) -> None:
@@ -64,9 +66,17 @@ class Incidents:
                 del self._held_open[name]
                 self._end(incident, status, at, ending)
 
-    def _end(self, incident: Incident, status: Status, at: float, ending: Ending) -> None:
+    def _end(
+        self,
+        incident: Incident,
+        status: Status,
+        at: float,
+        ending: Ending,
+        *,
+        is_brief: bool = False,
+    ) -> None:
         pictures = {"after": _picture_of(status) if status.up else None}
-        self._on_change(Change(incident._replace(end=at, ending=ending), pictures))
+        self._on_change(Change(incident._replace(end=at, ending=ending), pictures, is_brief))
 
 
 def _picture_of(status: Status) -> Frame | bytes | None:
@@ -75,7 +85,7 @@ def _picture_of(status: Status) -> Frame | bytes | None:
 
 def _has_given_way(incident: Incident, status: Status) -> bool:
     subject = descriptor_of(incident.alert, incident.measure).subject
-    if subject in ("stream", "measure"):
+    if subject in ("stream", "measure") or status.kind == "programme":
         return subject == "stream" and not status.up
     active = {a.name for a in status.alerts if (a.firing or a.pending) and not a.measure}
     return not active.isdisjoint([*hiders_of(incident.alert), incident.alert])

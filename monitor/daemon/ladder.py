@@ -43,6 +43,7 @@ class Ladder:
         self._reference = Reference()
         self._shown_at = self._master_at = -math.inf
         self._top_quality: float | None = None
+        self._top_height: int | None = None
         self._top_name = ""
         self._others: dict[str, Rendition] = {}
         self._followed: Fetcher | None = None
@@ -65,7 +66,7 @@ class Ladder:
 
     def show(self, frame: Frame, quality: float | None) -> None:
         """Take a scored frame of the top rendition."""
-        self._top_quality = quality
+        self._top_quality, self._top_height = quality, min(frame.width, frame.height)
         if abs(frame.time - self._shown_at) >= _MINIATURE_SECONDS:
             self._shown_at = frame.time
             self._reference.add(presence.running(), miniature_of(frame))
@@ -141,7 +142,7 @@ class Ladder:
         is_overdue = presence.running() - rendition.sampled_at > _LONGEST_UNSAMPLED_SECONDS
         can_afford = is_next and self._spare_bytes >= 0 and self._spare_cpu >= 0
         if can_afford or is_overdue or rendition.health.is_suspect(self._reference):
-            rendition.sample()
+            rendition.sample(self._top_height)
 
     def _balance_the_budget(self, top: PlayedSegment) -> None:
         """What is left unspent or overspent is forgotten after a while."""

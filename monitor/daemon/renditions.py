@@ -9,9 +9,9 @@ from monitor.decode.cpu_slots import cpu_slots
 from monitor.decode.frame import Frame
 from monitor.decode.segment import NoDecoderError, first_timestamp, frames_in, has_sound
 from monitor.errors import InputError, Reason
-from monitor.measures.quality import QualityEstimator
 from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.shrink import shrink
+from monitor.pipeline import StreamMeters
 from monitor.presence import presence
 from monitor.sources.segmented.fetcher import Fetcher
 from monitor.sources.segmented.follower import PlayedSegment
@@ -91,7 +91,8 @@ class Rendition:
             health.grew_at = health.read_at
         health.behind_seconds = self._lag(newest, top) if newest and top.is_live else 0.0
 
-    def sample(self) -> None:
+    def sample(self, display: int | None) -> None:
+        """`display` is the height at which its `quality` is given."""
         health, segment = self.health, self._next_segment()
         assert segment is not None
         self._sampled, self.sampled_at = segment, presence.running()
@@ -107,7 +108,7 @@ class Rendition:
         self.received_bytes += len(data)
         sample, quality = Sample(self.sampled_at, True), None
         with cpu_slots, suppress(NoDecoderError):
-            sample, quality = self._decoded(data)
+            sample, quality = self._decoded(data, display)
             stamp = first_timestamp(data)
             self._stamp = None if stamp is None else (segment, stamp)
         health.samples.append(sample)
@@ -117,19 +118,24 @@ class Rendition:
             quality,
         )
 
-    def _decoded(self, data: bytes) -> tuple[Sample, float | None]:
+    def _decoded(self, data: bytes, display: int | None) -> tuple[Sample, float | None]:
         if not self.fetcher.variant.has_video:
             return Sample(self.sampled_at, has_sound(data)), None
-        estimator, first, last, estimate = QualityEstimator(), None, None, None
+        meters, first, last, quality = (
+            StreamMeters(has_quality=True, display=display),
+            None,
+            None,
+            None,
+        )
         for last in frames_in(data, _DECODED_SECONDS):
-            first, estimate = first or last, estimator.add(last)
+            first, quality = first or last, meters.add(last).given["quality_on_display"]
         if first is None or last is None:
             # A master playlist need not say that a rendition is sound alone.
             return Sample(
                 self.sampled_at, not self.fetcher.variant.height and has_sound(data)
             ), None
         sample = Sample(self.sampled_at, True, miniature_of(first), miniature_of(last))
-        return sample, estimate.value if estimate else None
+        return sample, quality
 
     def _newest(self) -> Segment | None:
         return self._playlist.segments[-1] if self._playlist and self._playlist.segments else None

@@ -23,7 +23,7 @@ from monitor.view.look import Look
 from monitor.view.verdicts import Lighting
 from monitor.view.view import Memory
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 _Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 _Levels = dict[Light, dict[str, tuple[_Amount, _Amount]]]
@@ -60,7 +60,7 @@ class _Gallery(BaseModel):
 class _File(BaseModel):
     """Format 1 ends after `baselines`. The defaults of the rest are its migration."""
 
-    version: Literal[1, 2, 3, 4]
+    version: Literal[1, 2, 3, 4, 5]
     stream: str
     view: str
     size: tuple[int, int]
@@ -84,11 +84,18 @@ class _File(BaseModel):
     hour: int = 0
     marks: dict[str, str] = {}
     """The bits of `Hours`, in hexadecimal."""
+    # From format 5 on:
+    is_programme: bool = False
 
 
 def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tuple[str, Stored]:
     """Return which view it is of, and the content. A damaged file raises ValueError."""
     file = _File.model_validate_json(data)
+    if file.version < 5:
+        # `quality` was then that of the last encode alone.
+        for levels in (*file.baselines.values(), *file.former_baselines.values()):
+            if "quality" in levels:
+                levels["last_encode"] = levels.pop("quality")
     if file.healthy:
         healthy = StoredPicture(b64decode(file.healthy[0]), file.healthy[1])
     hours = Hours(file.hour, {mark: int(bits, 16) for mark, bits in file.marks.items()})
@@ -101,6 +108,7 @@ def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tupl
         Fixity(file.fixed_seconds, file.has_moved),
         hours,
         file.balance,
+        file.is_programme,
     )
     return file.view, Stored(learned, healthy)
 
@@ -125,6 +133,7 @@ def render(stream: str, view: str, learned: Learned) -> str:
             "has_moved": learned.fixity.has_moved,
             "hour": learned.hours.hour,
             "marks": {mark: f"{bits:x}" for mark, bits in learned.hours.marks.items()},
+            "is_programme": learned.is_programme,
             "balance": learned.balance,
         }
     )

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from monitor.alerts.accepted import Sample
 from monitor.alerts.alarm import AlertReport
-from monitor.alerts.descriptor import Doubt
+from monitor.alerts.descriptor import Doubt, Kind
 from monitor.daemon.pictures import Format, StoredPicture
 from monitor.decode.frame import Frame
 from monitor.errors import Reason
@@ -71,6 +71,7 @@ class Status:
     clock_offset: float | None
     accepted: Collection[str]
     samples: Mapping[str, Sample]
+    kind: Kind
 
     @property
     def up(self) -> bool:

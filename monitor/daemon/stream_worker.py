@@ -19,8 +19,9 @@ from monitor.decode.loudness import LoudnessMeter
 from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
+from monitor.measures.looks_meter import CLOSE_SECONDS, SPARSE_SECONDS
 from monitor.measures.table import any_needs, has_loudness
-from monitor.pipeline import StreamMeters
+from monitor.pipeline import MeteredFrame, StreamMeters
 from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.http import Download
@@ -45,7 +46,7 @@ class StreamWorker(Worker):
     _ladder: Ladder | None = None
 
     def start(self, phase: float = 0.0) -> None:
-        self._meters = StreamMeters(self.settings.plan.measures, is_sparse=True)
+        self._meters = StreamMeters(has_quality=self._has_quality, is_sparse=True)
         self._keyframe_selector = KeyframeSelector()
         self._watched_until = self._scored_time = -math.inf
         source = self.settings.source
@@ -78,10 +79,11 @@ class StreamWorker(Worker):
         return self._ladder.reports if self._ladder else ()
 
     def _reader_of(self, source: Source) -> Reader:
-        measures = self.settings.plan.measures
+        plan, measures = self.settings.plan, self.settings.plan.measures
+        self._has_quality = any_needs(measures, "coding") or plan.may_be_a_programme
         return Reader(
-            replace(source, with_sound=any_needs(measures, "sound")),
-            with_coding=any_needs(measures, "coding"),
+            replace(source, with_sound=any_needs(measures, "sound") or plan.kind == "programme"),
+            with_coding=self._has_quality,
             loudness=LoudnessMeter() if has_loudness(measures) else None,
             stop=self._stop,
             on_packet=self._hear,
@@ -108,6 +110,8 @@ class StreamWorker(Worker):
 
     def _decoding(self) -> Decoding:
         planned = self.settings.plan.decoding
+        if planned == "auto" and self.analysis.report.kind == "programme":
+            planned = "all"
         if planned != "auto":
             return "keyframes" if self._load == Load.KEYFRAMES else planned
         is_close = (
@@ -174,21 +178,36 @@ class StreamWorker(Worker):
 
     def _take(self, frame: Frame) -> bool:
         """Score the frame if it is due, and return whether it was."""
-        metered = self._meters.add(frame)
-        if not self._is_to_be_scored(frame):
-            return False
         if not self.link.machine.has_picture and self._frame_timestamp is not None:
             # The time that the stream was away passes for its windows too.
             self._outage += presence.running() - self._frame_at
+        metered = self._glance(frame)
+        if not self._is_to_be_scored(frame):
+            return False
         away_before, self._away = self._away, presence.away()
         if self._away - away_before > _OWN_PAUSE_SECONDS:
             self.analysis.interrupt()
         with cpu_slots:
             report = self._score(metered, partial(self._keep, frame), self._outage)
         if self._ladder:
-            self._ladder.show(frame, metered.given["quality"])
+            self._ladder.show(frame, metered.given.get("quality"))
         self._keyframe_selector.note(is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing))
         return True
+
+    def _glance(self, frame: Frame) -> MeteredFrame:
+        """What is plainly a camera gets fewer looks, and its sound is left alone."""
+        is_close = self.analysis.is_glanced_closely and self._reader.decoding in (
+            "all",
+            "reference",
+        )
+        if self._meters.looks:
+            self._meters.looks.pause = CLOSE_SECONDS if is_close else SPARSE_SECONDS
+        self._reader.sound.follow(
+            is_close=is_close, is_programme=self.analysis.report.kind == "programme"
+        )
+        metered = self._meters.add(frame)
+        self.analysis.glance(metered, self._outage)
+        return metered
 
     def _keep(self, frame: Frame, report: Report) -> None:
         self._scored_time = frame.time

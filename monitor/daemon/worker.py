@@ -161,6 +161,7 @@ class Worker(ABC):
             clock_offset=link.clock_offset,
             accepted=report.accepted,
             samples=report.samples,
+            kind=report.kind,
         )
 
     def _renditions(self) -> tuple[RenditionReport, ...]:

@@ -1,10 +1,12 @@
 """Turning a track's packets into pictures: all of them, or the keyframes alone."""
 
+import errno
 from collections import deque
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import av
+import numpy as np
 from av.video.frame import PictureType
 
 from monitor.decode.coding import EXPORT_QUANTISERS, Packet
@@ -17,6 +19,8 @@ from monitor.sources.opening import LIMITS
 from monitor.sources.track import Track
 
 _BARREN_KEYFRAMES = 2
+# What a picture and its decoder's tables take at most.
+_BYTES_A_PIXEL = 8
 _MOST_PACKETS, _LONGEST_DELAY_PACKETS = 2000, 32
 # A field, or a frame that is never shown, gives no picture either. Nor does one that is left out.
 _LONGEST_DROUGHT = 3, 20
@@ -127,7 +131,8 @@ class Decoder:
             self._read_headers(memoryview(cast(bytes, packet)), packet.is_keyframe)
         try:
             pictures = self._context.decode(packet)
-        except av.FFmpegError:
+        except av.FFmpegError as error:
+            self._check_memory(error)
             self.errors += 1
             self.passed_over += packet is not None
             return []
@@ -149,6 +154,12 @@ class Decoder:
             )
             self.passed_over = 0
         return decoded
+
+    def _check_memory(self, error: av.FFmpegError) -> None:
+        """Decoders report a picture that they cannot allocate as invalid data, so we try one."""
+        if error.errno in (errno.ENOMEM, errno.EAGAIN) and not self._has_given:
+            raise MemoryError
+        np.empty(_BYTES_A_PIXEL * self._context.width * self._context.height, np.uint8)
 
     def _read_headers(self, data: memoryview, is_keyframe: bool) -> None:
         if self._slices:

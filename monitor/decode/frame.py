@@ -1,5 +1,6 @@
 """One decoded picture."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from av.video.frame import PictureType
 from numpy.typing import NDArray
 
 from monitor.decode.coding import Packet, quantisers
-from monitor.decode.luma import Plane, chroma_of, is_full_range, luma_of
+from monitor.decode.luma import Plane, chroma_of, is_full_range, is_hdr, luma_of
 
 
 class Frame(NamedTuple):
@@ -33,6 +34,11 @@ class Frame(NamedTuple):
     """Whether it counts as a keyframe, however it was coded."""
     loudness: float | None = None
     """Of the last 3 seconds."""
+    channels: Mapping[str, float] | None = None
+    """The level of each channel of sound since the frame before, unless none was due."""
+    errors: int = 0
+    """What the decoder could not make out since the frame before, in the midst of the stream."""
+    field_order: int = 0
 
     @property
     def width(self) -> int:
@@ -62,8 +68,16 @@ class Frame(NamedTuple):
     def quantisers(self) -> NDArray[np.float32] | None:
         return quantisers(self.decoded) if self.is_settled else None
 
+    @property
+    def is_hdr(self) -> bool:
+        return is_hdr(self.decoded)
+
     def luma(self) -> Plane:
+        """HDR is as it would be seen beside SDR."""
         return luma_of(self.decoded)
+
+    def luma_as_coded(self) -> Plane:
+        return luma_of(self.decoded, as_coded=True)
 
     def chroma(self) -> tuple[Plane, Plane] | None:
         return chroma_of(self.decoded)

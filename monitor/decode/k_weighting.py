@@ -1,7 +1,9 @@
 """Sound as loud as it seems: the filter and the channels' weights of ITU-R BS.1770."""
 
 import math
+import re
 from contextlib import suppress
+from functools import cache
 
 import av
 import numpy as np
@@ -12,8 +14,9 @@ from numpy.typing import NDArray
 _SHELF_HERTZ, _SHELF_Q, _SHELF_DECIBELS = 1681.9745, 0.7071752, 3.9998439
 _HIGH_PASS_HERTZ, _HIGH_PASS_Q = 38.135471, 0.5003270
 
-_SURROUNDS = ("SL", "SR", "BL", "BC", "BR", "TBL", "TBC", "TBR", "SDL", "SDR")
-_WEIGHTS = dict.fromkeys(_SURROUNDS, 1.41) | {"LFE": 0.0, "LFE2": 0.0}
+# Only loudspeakers beside the listener count for more. In 5.1, those are called the back pair.
+_SIDES, _BACKS = {"SL", "SR", "SDL", "SDR"}, {"BL", "BR"}
+_SIDE_WEIGHT, _UNHEARD = 1.41, ("LFE", "LFE2")
 
 
 class KWeighting:
@@ -24,7 +27,7 @@ class KWeighting:
         if block.sample_rate <= 2 * _SHELF_HERTZ:
             raise ValueError("the sample rate is too low")
         self._format = _format_of(block)
-        self._weights = np.array([_WEIGHTS.get(name, 1.0) for name in _channels(block.layout)])
+        self._weights = _weights(channel_names(block.layout.name))
         self._graph = graph = Graph()
         graph.threads = 1
         name, layout, rate = self._format
@@ -53,12 +56,19 @@ def _format_of(block: av.AudioFrame) -> tuple[str, str, int]:
     return block.format.name, block.layout.name, block.sample_rate
 
 
-def _channels(layout: av.AudioLayout) -> list[str]:
+@cache
+def channel_names(layout: str) -> tuple[str, ...]:
     """Channels that are only counted, as PCM's often are, are taken in the usual order."""
-    if layout.name == f"{layout.nb_channels} channels":
+    if counted := re.fullmatch(r"(\d+) channels", layout):
         with suppress(ValueError):
-            layout = av.AudioLayout(f"{layout.nb_channels}c")
-    return [channel.name for channel in layout.channels]
+            return channel_names(av.AudioLayout(f"{counted[1]}c").name)
+        return tuple(map(str, range(int(counted[1]))))
+    return tuple(channel.name for channel in av.AudioLayout(layout).channels)
+
+
+def _weights(names: tuple[str, ...]) -> NDArray[np.float64]:
+    beside = _SIDES if _SIDES.intersection(names) else _BACKS
+    return np.array([_SIDE_WEIGHT if n in beside else float(n not in _UNHEARD) for n in names])
 
 
 def _named(count: int) -> str:

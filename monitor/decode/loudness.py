@@ -29,12 +29,12 @@ def lufs(power: float) -> float | None:
 
 
 class LoudnessMeter:
-    """Integrates sound up to the time `until`. It keeps a histogram, so its memory is bounded."""
+    """Integrates sound between two times. It keeps a histogram, so its memory is bounded."""
 
-    def __init__(self, until: float | None = None) -> None:
+    def __init__(self, since: float = 0.0, until: float | None = None) -> None:
         self.time = 0.0
         """How far the sound has come, in seconds from the first picture."""
-        self._until = math.inf if until is None else until
+        self._between = since, math.inf if until is None else until
         self._lock = Lock()
         self._filter: KWeighting | None = None
         self._steps: deque[float] = deque(maxlen=_STEPS_A_BLOCK)
@@ -46,8 +46,8 @@ class LoudnessMeter:
         rate = max(block.sample_rate, 1)
         with self._lock:
             powers = self._weigh(block)
-            wanted = min(max((self._until - self.time) * rate, 0), powers.size)
-            self._integrate(powers[: round(wanted)], rate)
+            first, last = (min(max((t - self.time) * rate, 0), powers.size) for t in self._between)
+            self._integrate(powers[round(first) : round(last)], rate)
             self.time += block.samples / rate
         return float(powers.sum()) / max(powers.size, 1)
 

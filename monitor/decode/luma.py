@@ -9,6 +9,8 @@ import numpy as np
 from av.video.reformatter import ColorRange, VideoReformatter
 from numpy.typing import NDArray
 
+from monitor.decode import hdr
+
 Plane = NDArray[np.uint8]
 
 _USUAL = ("yuv420p", "yuvj420p")
@@ -22,9 +24,18 @@ converting = Lock()
 """PyAV changes a frame's colour tags while it converts it, so one thread does so at a time."""
 
 
-def luma_of(frame: av.VideoFrame) -> Plane:
-    """Return the frame's luma without row padding: a view of the decoder's buffer if 8-bit."""
+def is_hdr(frame: av.VideoFrame) -> bool:
+    return frame.color_trc in (hdr.PQ, hdr.HLG) and bool(_PLANAR.fullmatch(frame.format.name))
+
+
+def luma_of(frame: av.VideoFrame, *, as_coded: bool = False) -> Plane:
+    """Return the frame's luma without row padding: a view of the decoder's buffer if 8-bit SDR."""
     layout = frame.format
+    if is_hdr(frame) and not as_coded:
+        bits = layout.components[0].bits
+        samples = _rows(frame, "u1" if bits == 8 else ">u2" if layout.is_big_endian else "<u2")
+        table = hdr.luma_table(frame.color_trc, bits, full_range=is_full_range(frame))
+        return table.take(samples[:, : frame.width], mode="clip")
     if layout.name in _USUAL:
         return _rows(frame, "u1")[:, : frame.width]
     if layout.name in _PACKED_OFFSET:
@@ -46,6 +57,8 @@ def chroma_of(frame: av.VideoFrame) -> tuple[Plane, Plane] | None:
     """Return the blue and red differences, in the range of `luma_of`. A grey frame has none."""
     if _is_grey(frame):
         return None
+    if is_hdr(frame):
+        return _chroma_as_seen(frame)
     if not _EIGHT_BIT_YUV.fullmatch(frame.format.name):
         scale = ColorRange.JPEG if is_full_range(frame) else ColorRange.MPEG
         with converting:
@@ -59,6 +72,23 @@ def chroma_of(frame: av.VideoFrame) -> tuple[Plane, Plane] | None:
             )
     width = frame.planes[1].width
     return _rows(frame, "u1", 1)[:, :width], _rows(frame, "u1", 2)[:, :width]
+
+
+def _chroma_as_seen(frame: av.VideoFrame) -> tuple[Plane, Plane]:
+    with converting:
+        small = VideoReformatter().reformat(
+            frame,
+            *_SMALL_CHROMA,
+            "yuv444p16le",
+            interpolation="POINT",
+            dst_color_range=ColorRange.MPEG,
+            threads=1,
+        )
+    samples = np.dstack([_rows(small, "<u2", index)[:, : small.width] for index in range(3)])
+    rgb = hdr.to_rgb((samples / 256 - (16, 128, 128)) / (219, 224, 224), frame.color_trc)
+    gain = 1 if is_full_range(frame) else 224 / 255
+    blue, red = (np.uint8((plane - 128.0) * gain + 128.5) for plane in rgb_to_chroma(rgb))
+    return np.asarray(blue), np.asarray(red)
 
 
 def rgb_to_chroma(rgb: Plane) -> tuple[Plane, Plane]:

@@ -7,9 +7,11 @@ from threading import Event
 
 from monitor.decode.clock import MediaClock, Stamps
 from monitor.decode.decoder import Decoded, Decoder
+from monitor.decode.fields import field_order
 from monitor.decode.frame import Frame
 from monitor.decode.loudness import LoudnessMeter
 from monitor.decode.modes import Decoding
+from monitor.decode.skipping import early_marked
 from monitor.decode.sound import SoundMeter
 from monitor.errors import InputError, Reason
 from monitor.presence import presence
@@ -18,7 +20,8 @@ from monitor.sources.receiver import Receiver, Run
 from monitor.sources.source import Source
 
 _LONGEST_KEYFRAME_WAIT_SECONDS = 60.0
-_LONGEST_BROADCAST_GAP_SECONDS = 5.0
+# A longer leap of a broadcast's timestamps is a restart. In a recording, less is frames missing.
+_LONGEST_LIVE_GAP_SECONDS, _LONGEST_STORED_GAP_SECONDS = 5.0, 300.0
 # Seconds that sound may come after its picture. FFmpeg's muxers allow 10 in a file.
 _LONGEST_LIVE_SOUND_LAG, _LONGEST_STORED_SOUND_LAG = 2.0, 10.0
 
@@ -27,6 +30,7 @@ class Reader:
     """Reads a source. Its clock and counters carry on from one call of `frames` to the next.
 
     `decoding` may be changed between frames. `stop` and `on_packet` are the Receiver's.
+    The frames before `start` are decoded only as far as those from there on need them.
     """
 
     def __init__(
@@ -37,6 +41,7 @@ class Reader:
         cores: int = 1,
         with_coding: bool = False,
         loudness: LoudnessMeter | None = None,
+        start: float = 0.0,
         stop: Event | None = None,
         on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
     ) -> None:
@@ -51,9 +56,11 @@ class Reader:
         self._cores = cores
         self._with_coding = with_coding
         self._loudness = loudness
-        self._meter = SoundMeter(loudness) if source.with_sound else None
+        self.sound = SoundMeter(loudness, is_asked_for=source.with_sound)
+        self._start = start
+        self._errors_told = self._field_order = 0
         self._stop = stop or Event()
-        self.receiver = Receiver(source, self._stop, on_packet, self._meter)
+        self.receiver = Receiver(source, self._stop, on_packet, self.sound)
         self._clock = MediaClock()
         self._passed_over = 0
         self._index = -1
@@ -110,11 +117,11 @@ class Reader:
             is_live=run.is_live,
             with_coding=self._with_coding,
         )
-        longest_gap = _LONGEST_BROADCAST_GAP_SECONDS if run.may_restart else math.inf
-        self._clock.restart(run.track.interval, longest_gap)
+        longest_gap = _LONGEST_LIVE_GAP_SECONDS if run.is_live else _LONGEST_STORED_GAP_SECONDS
+        self._clock.restart(run.track.interval, longest_gap if run.may_restart else math.inf)
         self._is_ending = False
-        if self._meter:
-            self._meter.start_run(self.duration)
+        self.sound.start_run(self.duration)
+        self._errors_told = -1
         stamps, failure = Stamps[Decoded](), None
         try:
             for decoded in self._decode(run, decoder):
@@ -136,14 +143,18 @@ class Reader:
         picture_at = presence.running()
         failure = None
         try:
-            for packet in run.packets:
+            for packet, is_early in early_marked(
+                run.packets, self._start - self.duration, run.track.tick, self._clock.interval
+            ):
                 stamp = None if packet.dts is None else packet.dts * run.track.tick
                 if self._reads_on:
                     decoder.stop_skipping()
                 pictures = decoder.decode(
                     packet,
-                    keyframes_only=self.decoding in ("keyframes", "auto") and not self._reads_on,
-                    is_wanted=self.is_wanted(packet.size, packet.is_keyframe, stamp),
+                    keyframes_only=is_early
+                    or (self.decoding in ("keyframes", "auto") and not self._reads_on),
+                    is_wanted=not is_early
+                    and self.is_wanted(packet.size, packet.is_keyframe, stamp),
                 )
                 self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
@@ -170,16 +181,29 @@ class Reader:
         self._index += decoded.steps
         self.decoded_frames += 1
         time, burst = self._last_time, self.receiver.traits.burst
-        meter = self._meter
+        meter, picture = self.sound, decoded.picture
+        if picture.key_frame or picture.interlaced_frame != bool(self._field_order):
+            self._field_order = field_order(picture)
+        level = meter.level_at(time, burst, is_ending=self._is_ending)
         return Frame(
-            decoded.picture,
+            picture,
             self._index,
             time,
             decoder.codec,
             decoder.pixel_aspect,
             packets=decoded.packets,
             is_settled=decoded.is_settled,
-            sound_level=meter.level_at(time, burst, is_ending=self._is_ending) if meter else None,
-            loudness=meter.short_term_loudness() if meter else None,
+            sound_level=level,
+            loudness=meter.short_term_loudness(),
+            channels=meter.channels,
+            errors=self._new_errors(picture.key_frame),
+            field_order=self._field_order,
             is_snapshot=self.is_polled or self.receiver.traits.is_polled,
         )
+
+    def _new_errors(self, is_keyframe: bool) -> int:
+        """A piece of a stream is ragged before its first keyframe, and at its end."""
+        told = self._errors_told
+        if told >= 0 or is_keyframe:
+            self._errors_told = self.decode_errors
+        return 0 if told < 0 or self._is_ending else self.decode_errors - told

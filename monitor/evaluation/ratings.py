@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -58,6 +58,17 @@ def read_ratings(table: Path, leave_out: Callable[[str], None] = lambda _: None)
     return ratings
 
 
+def originals_of(table: Path, ratings: Sequence[Rating]) -> list[int]:
+    """Return, for each row, the place of its scene's original: the row whose score is 0."""
+    originals = {rating.scene: place for place, rating in enumerate(ratings) if rating.score == 0}
+    if lacking := next((rating for rating in ratings if rating.scene not in originals), None):
+        raise UsageError(
+            f"{table}: row {lacking.row}: --relative needs the original of each scene: "
+            "a row with the same `scene`, whose score is 0"
+        )
+    return [originals[rating.scene] for rating in ratings]
+
+
 def _find_table(table: Path, text: str) -> tuple[dict[str, int], list[Row], int]:
     """Return each column's place, the rows beneath the headings, and the number of headings."""
     for rows in readings_as_a_table(text):
@@ -82,7 +93,7 @@ def _rating(folder: Path, row: int, record: dict[str, str], commas: bool) -> Rat
     if std is not None and std < 0:
         raise UsageError("std: it cannot be negative")
     path = _locate(folder, record["file"])
-    return Rating(row, path, number("score"), std, record.get("scene") or str(path))
+    return Rating(row, path, number("score"), std, _folded(record.get("scene", "")) or str(path))
 
 
 def _locate(folder: Path, name: str) -> Path:

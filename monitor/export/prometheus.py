@@ -43,7 +43,7 @@ _RENDITIONS = {
     "bit_rate": ("bit_rate", "Bits a second in its last sampled segment."),
     "declared_bit_rate": ("declared_bit_rate", "Bits a second that the manifest declares."),
     "fetch_seconds": ("fetch_seconds", "The time that its last sampled segment took to fetch."),
-    "quality": ("quality", "The quality of its last sampled segment."),
+    "quality": ("quality", "The quality of its last sampled segment, at the top one's size."),
 }
 _window_label = cache(format_duration)
 
@@ -137,6 +137,9 @@ def _lean(statuses: list[Status]) -> Iterator[Metric]:
 def _signs_of_life(statuses: list[Status]) -> Iterator[Metric]:
     rows: Iterable[Row] = ((s.up, s.name) for s in statuses)
     yield from _family("stream_up", "Whether video is arriving and decoding.", "stream", rows)
+    rows = ((1, s.name, s.kind) for s in statuses)
+    meaning = "Whether it is judged as a camera or as a programme. Always 1."
+    yield from _family("stream_kind_info", meaning, "stream kind", rows)
     rows = ((s.frame_timestamp, s.name) for s in statuses)
     meaning = "When the last frame was decoded, in Unix time."
     yield from _family("last_frame_timestamp_seconds", meaning, "stream", rows)

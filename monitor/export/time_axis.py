@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.batch.results import Span
+from monitor.batch.results import Shot, Span
 from monitor.export.chart import Chart, chart
+from monitor.programme.notes import Note
 
 # As shares of the watched time: the most that one gap may take, and that all may.
 _WIDEST_GAP, _ALL_GAPS = 0.04, 0.25
@@ -42,7 +43,7 @@ class TimeAxis:
     def place(self, time: float) -> float:
         return float(np.interp(time, self._times, self._places))
 
-    def places(self, spans: Iterable[Span]) -> list[Span]:
+    def places(self, spans: Iterable[Span | Shot | Note]) -> list[Span]:
         parts = filter(None, (_within(span, self.shown) for span in spans))
         return [Span(self.place(start), self.place(end)) for start, end in parts]
 
@@ -85,6 +86,6 @@ class TimeAxis:
         return chart(places, drawn)
 
 
-def _within(span: Span, shown: Span) -> Span | None:
+def _within(span: Span | Shot | Note, shown: Span) -> Span | None:
     start, end = max(span.start, shown.start), min(span.end, shown.end)
     return Span(start, end) if start < end else None

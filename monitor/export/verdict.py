@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from monitor.batch.results import Span
 from monitor.export.watched import State, Watched
-from monitor.formatting import span
+from monitor.formatting import counted, span
 
 _UNJUDGED: dict[State, str] = {
     "off": "no alerts were run",
@@ -20,6 +20,7 @@ _UNJUDGED: dict[State, str] = {
 }
 # With less of the watched time known to be good, the lack of a fault says little.
 _MOSTLY = 0.5
+_LISTED_SPELLS = 5
 _OUTCOMES = {
     "bad": "had a fault or could not be read in full",
     "idle": "could not be judged, or only in part",
@@ -34,10 +35,6 @@ class Verdict(NamedTuple):
     sentences: list[str]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def how_long(seconds: float) -> str:
     return "under 1 s" if seconds < 1 else span(seconds)
 
@@ -49,7 +46,7 @@ def verdict_on(watched: Watched) -> Verdict:
     events, seconds = result.events or (), watched.seconds()
     last = review.picture_states[-1][1] if review.picture_states else "off"
     good = seconds.get("good", 0) / sum(seconds.values()) if seconds else float(last == "good")
-    sentences = [*_shares(seconds), *_faults(watched)]
+    sentences = [*_shares(seconds), *_faults(watched), *_brief_spells(watched)]
     if events:
         tone, label = "bad", ", ".join(dict.fromkeys(event.alert for event in events))
         headline = f"{counted(len(events), 'fault')} {'were' if events[1:] else 'was'} found."
@@ -122,6 +119,15 @@ def _faults(watched: Watched) -> Iterator[str]:
             f"“{event.alert}” was not put right. From {watched.when(watched.span_of(event).end)} "
             "the new view was taken as normal, and the picture is judged by that."
         )
+
+
+def _brief_spells(watched: Watched) -> Iterator[str]:
+    spells = [each for each in watched.stretches if each.state == "brief"]
+    longest = sorted(sorted(spells, key=lambda each: each.start - each.end)[:_LISTED_SPELLS])
+    if spells:
+        times = ", ".join(f"{watched.when(s.start)} ({how_long(s.end - s.start)})" for s in longest)
+        more = f", and {len(spells) - len(longest)} more" * (len(spells) > len(longest))
+        yield f"It looked faulty too briefly for an alert at {times}{more}."
 
 
 def _ending(watched: Watched, last: State) -> str:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from monitor.batch.results import Event, Moment, PictureState, Review, Span
+from monitor.export.answer import span_of
 from monitor.formatting import timecode
 
 State = PictureState | Literal["fault", "gap"]
@@ -31,12 +32,15 @@ class Day(NamedTuple):
 class Watched:
     def __init__(self, review: Review) -> None:
         self.review = review
+        start = review.facts.start
+        ends = (event.fault_end or 0 for event in review.result.events or ())
+        self.whole = Span(start, max(start + review.result.duration, *ends, 0))
+        """A picture that ends early leaves a fault beyond its last frame."""
         self.faults = [self.span_of(event) for event in review.result.events or ()]
         self.stretches = list(self._cut())
 
     def span_of(self, event: Event) -> Span:
-        end = self.review.result.duration if event.fault_end is None else event.fault_end
-        return Span(event.fault_start or 0.0, end)
+        return Span(*span_of(self.review, event))
 
     def when(self, seconds: float) -> str:
         if (first := self.review.first_taken) is None:
@@ -86,12 +90,12 @@ class Watched:
             yield Day(f"{midnight + timedelta(days=day):%a %Y-%m-%d}", days[day], day - before - 1)
 
     def _cut(self) -> Iterator[Stretch]:
-        review, length = self.review, self.review.result.duration
+        review, (first, last) = self.review, self.whole
         changes = [seconds for seconds, _ in review.picture_states]
         gap_edges = [edge for gap in review.gaps for edge in gap]
         starts, ends = (sorted(fault[side] for fault in self.faults) for side in (0, 1))
-        edges = {0.0, length, *changes, *gap_edges, *starts, *ends}
-        for start, end in pairwise(sorted(edge for edge in edges if edge <= length)):
+        edges = {first, last, *changes, *gap_edges, *starts, *ends}
+        for start, end in pairwise(sorted(edge for edge in edges if first <= edge <= last)):
             state: State = "off"
             if bisect_right(gap_edges, start) % 2:
                 state = "gap"

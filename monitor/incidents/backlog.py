@@ -27,6 +27,8 @@ class Entry:
     origin: str
     at: float
     is_in_maintenance: bool = False
+    told_of_a_run: Collection[str] = ()
+    """Receivers that hear of a brief fault only if it is one of several."""
 
     def write(self, connection: sqlite3.Connection) -> Incident | None:
         """Return the incident as it is stored now. One that is open already outlasted a restart."""
@@ -44,6 +46,8 @@ class Entry:
             time.time(),
             is_in_maintenance=self.is_in_maintenance,
         )
+        if self.told_of_a_run and incident.end is not None and not self.is_in_maintenance:
+            outbox.post_a_run(connection, self.told_of_a_run, incident, time.time())
         return incident
 
     def _open(self, connection: sqlite3.Connection) -> Incident:

@@ -3,14 +3,24 @@
 import json
 import sqlite3
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
+from monitor.alerts.programme.spells import BRIEF_SECONDS
+from monitor.alerts.table import PROGRAMME_ALERTS
 from monitor.incidents.database import Database
 from monitor.incidents.incident import COLUMNS, Incident
 
 _FLAPPING_SECONDS = 1800.0
 _RELAPSE_SECONDS = 45.0
 _DIGEST_SECONDS = 600.0
+_RUN_SECONDS = 600.0
+_NEWSWORTHY = [name for name, alert in PROGRAMME_ALERTS.items() if alert.is_news]
+_SNOOZED = "SELECT 1 FROM snoozes WHERE stream = ? AND until > ?"
+_BRIEF = (
+    'stream = ? AND start > ? AND "end" - start < ? AND measure IS NULL '
+    "AND alert IN (SELECT value FROM json_each(?))"
+)
 _OF_THE_ALERT = (
     "incident IN (SELECT id FROM incidents WHERE stream = ? AND alert = ? AND start > ?)"
 )
@@ -40,8 +50,7 @@ def post(
         incident.end is not None,
         (incident.stream, incident.alert, now - _FLAPPING_SECONDS),
     )
-    snoozed = "SELECT 1 FROM snoozes WHERE stream = ? AND until > ?"
-    is_snoozed = connection.execute(snoozed, [incident.stream, now]).fetchone()
+    is_snoozed = connection.execute(_SNOOZED, [incident.stream, now]).fetchone()
     count = "SELECT count(*) FROM incidents WHERE stream = ? AND alert = ? AND start > ?"
     times = connection.execute(count, lately).fetchone()[0]
     for receiver in receivers:
@@ -59,6 +68,36 @@ def post(
         connection.execute(
             "INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?)", [receiver, incident.id, is_end, due]
         )
+
+
+def post_a_run(
+    connection: sqlite3.Connection, receivers: Iterable[str], incident: Incident, now: float
+) -> None:
+    """Queue a brief fault that has ended, if another came soon before it. They make one message."""
+    query = f"SELECT id, start FROM incidents WHERE {_BRIEF} ORDER BY start DESC LIMIT 3"
+    lately = (
+        incident.stream,
+        incident.start - 2 * _RUN_SECONDS,
+        BRIEF_SECONDS,
+        json.dumps(_NEWSWORTHY),
+    )
+    rows = connection.execute(query, lately).fetchall()
+    follows = [later - earlier < _RUN_SECONDS for (_, later), (_, earlier) in pairwise(rows)]
+    snoozed = connection.execute(_SNOOZED, [incident.stream, now]).fetchone()
+    if follows[:1] != [True] or snoozed:
+        return
+    # The one before it was kept quiet, unless the run had begun by then.
+    is_new = follows[1:] != [True]
+    numbers = [number for number, _ in rows[: 1 + is_new]]
+    held = (
+        "SELECT max(due) FROM outbox JOIN incidents ON id = incident "
+        f"WHERE receiver = ? AND due > ? AND {_BRIEF}"
+    )
+    for receiver in receivers:
+        (until,) = connection.execute(held, [receiver, now, *lately]).fetchone()
+        due = until or now + (_RELAPSE_SECONDS if is_new else _DIGEST_SECONDS)
+        news = [(receiver, number, is_end, due) for number in numbers for is_end in (False, True)]
+        connection.executemany("INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?)", news)
 
 
 def _due(now: float, times: int, held_until: float | None, *, is_end: bool) -> float:

@@ -13,6 +13,7 @@ from threading import Event, Thread
 from types import MappingProxyType
 from typing import NamedTuple
 
+from monitor.alerts.table import descriptor_of
 from monitor.config.settings import Retention
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
@@ -39,6 +40,8 @@ class Change(NamedTuple):
     incident: Incident
     pictures: Mapping[str, Frame | bytes | None] = MappingProxyType({})
     """By the names in `archive.MOMENTS`, and `archive.SAMPLE`."""
+    is_brief: bool = False
+    """Whether it is a programme's fault that was over in a moment."""
 
 
 class RecorderConfig(NamedTuple):
@@ -47,6 +50,8 @@ class RecorderConfig(NamedTuple):
     watched_since: Mapping[str, float] | None = None
     retention: Retention = Retention()
     receivers_of: Callable[[Incident], Collection[str]] = lambda _: ()
+    receivers_naming: Callable[[Incident], Collection[str]] = lambda _: ()
+    """Those of them whose filter names its alert."""
     labels_of: Callable[[str], Mapping[str, str]] = lambda _: {}
     is_in_maintenance: Callable[[Incident, float], bool] = lambda incident, now: False
 
@@ -133,9 +138,12 @@ class Recorder:
         incident = change.incident._replace(id=0, labels=labels)
         pictures = {moment: _as_kept(each) for moment, each in change.pictures.items() if each}
         is_quiet = config.is_in_maintenance(incident, now)
-        return Entry(
-            incident, pictures, config.receivers_of(incident), config.origin, now, is_quiet
-        )
+        receivers, asking = config.receivers_of(incident), config.receivers_naming(incident)
+        if not descriptor_of(incident.alert, incident.measure).is_news:
+            receivers = asking
+        others = [each for each in receivers if each not in asking] if change.is_brief else []
+        told = asking if change.is_brief else receivers
+        return Entry(incident, pictures, told, config.origin, now, is_quiet, others)
 
     def _write(self) -> None:
         def write(items: list[Entry | Write], connection: sqlite3.Connection) -> list[object]:

@@ -24,6 +24,8 @@ CONTRAST_FLOOR = 0.25
 _VISIBLE_CONTRAST = 1.2
 _LEAST_CONTRAST = 0.6
 _FEWEST_TILES = 0.03
+# One sharp edge shows focus. The want of one shows blur only if there is a scene, unlike a sky.
+_SOFT_SIGMA, _LEAST_SCENE = 2.0, 0.1
 _OFFSETS = np.full(STATISTICS, 0.05, np.float32)
 _OFFSETS[[PERSISTENCE, DOWN + PERSISTENCE, LEVEL_STEPS, MEAN]] = 0.3, 0.3, 0.1, 30
 # The range of a tile's log weight, as in training. It keeps the weights finite and above zero.
@@ -45,10 +47,12 @@ def blur(picture: Picture) -> float | None:
     """Return the σ, in pixels, of the Gaussian that would make a sharp picture look like this.
 
     Where a subject is in focus and its background is not, it is the subject's. There is no value
-    if the picture shows nothing but noise and overlays, or is under 32 pixels a side.
+    if the picture shows nothing but shading, noise and overlays, or is under 32 pixels a side.
     """
     reading = picture.shared(read)
-    return reading.sigma if reading else None
+    if reading is None or reading.sigma is None:
+        return None
+    return None if reading.sigma > _SOFT_SIGMA and reading.detail < _LEAST_SCENE else reading.sigma
 
 
 def detail(picture: Picture) -> float | None:

@@ -47,6 +47,9 @@ class Measure:
         function = getattr(import_module(f"monitor.measures.{module}"), name)
         if self.uses_previous:
             return lambda picture: picture.compared(function)
+        if self.source != "vqmon":
+            # A published measure is of the samples as they were coded, HDR or not.
+            return lambda picture: picture.as_coded.shared(function, *self.arguments)
         return lambda picture: picture.shared(function, *self.arguments)
 
 
@@ -82,9 +85,10 @@ MEASURES = {measure.name: measure for measure in (
     Measure("tint", "tint.tint", "How far one colour stands apart nearly everywhere", "more tinted", "0 to 0.2", 0.1),
     Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8, needs="view"),
     Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8, needs="view"),
-    Measure("quality", None, "Estimate of the encode's VMAF, from the stream alone", "better", "60 to 100", 0.05, needs="coding"),
+    Measure("quality", "looks.quality", "Estimate of VMAF against a clean original", "better", "60 to 100", 0.1, needs="coding"),
     Measure("sound_level", None, "Level of the last second's sound, in dBFS", "louder", "-50 to -10", 0.05, needs="sound"),
     Measure("loudness", None, "Loudness in LUFS: of the last 3 s, and integrated as a file's mean", "louder", "-31 to -14", 0.2, "EBU R 128", needs="sound"),
+    Measure("resolution", "looks.resolution", "Lines of real detail, as a share of the picture's height", "more detailed", "0.7 to 1", 0.1, needs="coding"),
 )}
 # fmt: on
 

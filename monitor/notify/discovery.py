@@ -33,9 +33,16 @@ class Discovery:
         """What an earlier release left."""
         self._due: set[str] = set()
 
-    def describe(self, streams: Iterable[StreamSettings], elsewhere: Collection[str]) -> None:
+    def describe(
+        self,
+        streams: Iterable[StreamSettings],
+        elsewhere: Collection[str],
+        programmes: Collection[str],
+    ) -> None:
         wanted = {
-            self._topic(s.name): home_assistant.device(self._node, self._installation, s)
+            self._topic(s.name): home_assistant.device(
+                self._node, self._installation, s, is_programme=s.name in programmes
+            )
             for s in streams
         }
         self._due |= {

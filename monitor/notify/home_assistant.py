@@ -22,6 +22,7 @@ _FIGURES = {
 class Reading(NamedTuple):
     firing: Mapping[str, bool]
     figures: Mapping[str, float | None]
+    is_programme: bool
 
 
 def identifier(text: str) -> str:
@@ -40,11 +41,14 @@ def device_topic(installation: str | None, stream: str) -> str:
     return f"{DISCOVERY}/device/{_device_id(installation, stream)}/config"
 
 
-def device(node: str, installation: str | None, stream: StreamSettings) -> dict[str, Any]:
-    """Return a stream's configuration, with all its entities."""
+def device(
+    node: str, installation: str | None, stream: StreamSettings, *, is_programme: bool
+) -> dict[str, Any]:
+    """Return a stream's configuration. A programme keeps the entities that it had as a camera."""
+    rules = stream.plan.all_rules if is_programme else stream.plan.rules
     measured = {"frame_rate", *(measure.name for measure in stream.plan.measures)}
     entities: list[tuple[str, str, dict[str, str | None]]] = [
-        ("binary_sensor", rule.name, {"device_class": "problem"}) for rule in stream.plan.rules
+        ("binary_sensor", rule.name, {"device_class": "problem"}) for rule in rules
     ]
     entities += [
         ("sensor", name, {"state_class": "measurement", "unit_of_measurement": unit})

@@ -80,13 +80,17 @@ class Publisher:
 
     def _run(self) -> None:
         described = None
+        programmes: set[str] = set()
         while not self._stop.wait(1):
             self._connection.tick()
-            if (streams := self._streams) and streams is not described:
-                self._discovery.describe(*streams)
+            readings = self._read()
+            newly = {name for name, each in readings.items() if each.is_programme} - programmes
+            programmes |= newly
+            if (streams := self._streams) and (streams is not described or newly):
+                self._discovery.describe(*streams, programmes)
                 described = streams
             if self._client.is_connected() and not self._is_still_hearing():
-                self._publish()
+                self._publish(readings)
 
     def _is_still_hearing(self) -> bool:
         """After connecting, all that the broker has retained is heard before any change."""
@@ -97,7 +101,7 @@ class Publisher:
                 count += 1
         return self._start_afresh.is_set() and count > _BURST
 
-    def _publish(self) -> None:
+    def _publish(self, readings: Mapping[str, Reading]) -> None:
         if self._start_afresh.is_set():
             self._start_afresh.clear()
             self._published, self._figures_at = {}, -math.inf
@@ -105,7 +109,7 @@ class Publisher:
         for topic, payload in self._discovery.changes():
             self._send(topic, payload)
             self._published.pop(topic, None)
-        for topic, payload in ({self._availability: "online"} | self._states()).items():
+        for topic, payload in ({self._availability: "online"} | self._states(readings)).items():
             if self._published.get(topic) != payload:
                 self._send(topic, payload)
                 self._published[topic] = payload
@@ -115,11 +119,11 @@ class Publisher:
         if not self._stop.wait(0 if self._sent % _BURST else _BURST_SECONDS):
             self._client.publish(topic, payload, retain=True)
 
-    def _states(self) -> dict[str, str]:
+    def _states(self, readings: Mapping[str, Reading]) -> dict[str, str]:
         """Figures change with each frame, so they go out only now and then."""
         states: dict[str, str] = {}
         are_due = time.monotonic() - self._figures_at > _FIGURE_SECONDS
-        for name, reading in self._read().items():
+        for name, reading in readings.items():
             states.update(home_assistant.alert_states(self._node, name, reading))
             for topic, text in home_assistant.figure_states(self._node, name, reading):
                 if are_due or self._published.get(topic, "None") == "None":

@@ -9,6 +9,8 @@ from urllib.parse import quote, unquote, urlsplit
 from monitor.errors import InputError, Reason
 from monitor.sources.secrets import Address
 
+STANDARD_INPUT = "-"
+
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _BROKEN_SCHEME = re.compile(
     r"\W*(?:rtsps?|rtmps?|https?|udp|rtp|srt|onvif)(?:\s*[:;][\s:/\\]*|\s*//+)|\W+[a-z]{3,5}://",

@@ -59,7 +59,11 @@ class Pictures:
 class AudioSink(Protocol):
     """Takes a source's sound, if that is wanted."""
 
-    def add_packet(self, packet: "av.Packet[Any]") -> None: ...
+    @property
+    def wants_rendition(self) -> bool: ...
+
+    def add_packet(self, packet: "av.Packet[Any]", side: int | None) -> None:
+        """`side` is 0 or 1 for the left or the right of two mono tracks."""
 
     def add_segment(self, data: bytes, seconds: float) -> None: ...
 

@@ -1,22 +1,47 @@
 """A video or an image on disk."""
 
+import os
 import stat
 from collections.abc import Generator, Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from monitor.errors import InputError, Reason, system_cause
-from monitor.sources.address import slip_in
+from monitor.sources.address import STANDARD_INPUT, slip_in
 from monitor.sources.connector import Connector, Part
 from monitor.sources.opening import duration_of
 from monitor.sources.transport_stream import PACKET, first_packet_in, parts_of
-from monitor.sources.wrappings import unwrap
+from monitor.sources.wrappings import peek, unwrap
 
-_CHUNK_BYTES = 512 * PACKET
+_CHUNK_BYTES, _BOX_HEAD_BYTES = 512 * PACKET, 8
 
 
 class File(Connector):
     def parts(self) -> Generator[Part]:
-        path = Path(self._source.location)
+        if self._source.location == STANDARD_INPUT:
+            yield from self._standard_input()
+        else:
+            yield from self._file(Path(self._source.location))
+
+    def _standard_input(self) -> Iterator[Part]:
+        chunks = iter(partial(os.read, 0, _CHUNK_BYTES), b"")
+        start, chunks = peek(chunks, _BOX_HEAD_BYTES)
+        if not start:
+            raise InputError("standard input is empty", Reason.NO_VIDEO)
+        if start[4:_BOX_HEAD_BYTES] != b"ftyp":
+            yield from unwrap(chunks, self._source.program)
+            return
+        # An MP4 may have its index at its end.
+        with NamedTemporaryFile(prefix="vqmon-") as copy:
+            try:
+                copy.writelines(chunks)
+                copy.flush()
+            except OSError as error:
+                raise InputError(f"cannot keep a copy of it: {system_cause(error)}") from None
+            yield from self._file(Path(copy.name))
+
+    def _file(self, path: Path) -> Iterator[Part]:
         try:
             status = path.stat()
         except FileNotFoundError:

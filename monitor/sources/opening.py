@@ -3,6 +3,7 @@
 import ctypes
 import errno
 import io
+import os
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,6 +15,7 @@ from av.container import Container, InputContainer
 
 from monitor.errors import InputError, Reason
 from monitor.sources import failures
+from monitor.sources.track import choose_stream
 
 LIMITS = {"max_pixels": str(failures.MAX_PIXELS)}
 
@@ -63,6 +65,22 @@ def duration_of(path: str) -> float | None:
         av.open(path, "r", "mpegts", LIMITS, metadata_errors="replace") as container,
     ):
         return container.duration / av.time_base if container.duration else None
+    return None
+
+
+def height_of(location: str) -> int | None:
+    """Return the shorter side of a file's picture. A pipe or a URL is not opened for this."""
+    if not os.path.isfile(location):
+        return None
+    options = LIMITS | {"protocol_whitelist": "file,crypto", "pattern_type": "none"}
+    with (
+        suppress(av.FFmpegError, InputError),
+        av.open(
+            f"file:{os.path.abspath(location)}", "r", None, options, metadata_errors="replace"
+        ) as container,
+    ):
+        stream = choose_stream(container)
+        return min(stream.width, stream.height)
     return None
 
 

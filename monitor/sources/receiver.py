@@ -1,6 +1,7 @@
 """The video packets of a source of any kind."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -19,7 +20,14 @@ from monitor.sources.feed import Feed
 from monitor.sources.slices import joined
 from monitor.sources.source import Source
 from monitor.sources.table import FILES, SCHEMES
-from monitor.sources.track import Track, check_complete, choose_sound, choose_stream, is_broadcast
+from monitor.sources.track import (
+    Track,
+    check_complete,
+    choose_sound,
+    choose_stream,
+    is_broadcast,
+    timecode_of,
+)
 
 # With no protocol allowed, nothing in a download can make FFmpeg open anything else.
 _FEED_OPTIONS = {"protocol_whitelist": "none", "analyzeduration": "500000"}
@@ -51,7 +59,10 @@ class Receiver:
         on_packet: Callable[[float, float, float | None], None] = lambda *_: None,
         audio_sink: AudioSink | None = None,
     ) -> None:
-        self.received_bytes = self.received_frames = 0
+        self.received_bytes = self.received_frames = self.video_bytes = 0
+        self.timecode: str | None = None
+        self.sound_outlasts = 0.0
+        """The seconds for which a file's sound has gone on after its picture."""
         self.last_jpeg: bytes | None = None
         """As the camera sent it. Whoever keeps it sets this to None."""
         self.connector = _connector_for(source.scheme)(source, stop, audio_sink)
@@ -171,6 +182,7 @@ class Receiver:
                 packet.is_keyframe = True
                 self.last_jpeg = picture if part.codec == "mjpeg" else None
                 self.received_bytes += len(picture)
+                self.video_bytes += len(picture)
                 self.received_frames += 1
                 self._on_packet(now, now - self._asked_at, now)
                 yield packet
@@ -183,7 +195,8 @@ class Receiver:
         live, index = self.traits.is_live, stream.index
         if container.duration and not live and not part.is_a_piece:
             self.connector.declared_duration = container.duration / av.time_base
-        reached, count = 0.0, 0
+        ends, count = defaultdict[int, float](float), 0
+        self.timecode = self.timecode or timecode_of(container)
         sound = choose_sound(container, part.tracks_beside(stream.id))
         ticks = [float(each.time_base or 0) for each in container.streams]
         # Opening, as of the next run of HLS segments, is waiting too.
@@ -202,14 +215,15 @@ class Receiver:
                 self.received_bytes += size
                 if not live and packet.pts is not None:
                     end = (packet.pts + (packet.duration or 0)) * ticks[packet.stream_index]
-                    reached = max(reached, end)
-                if self._audio_sink and size and packet.stream_index == sound:
-                    self._audio_sink.add_packet(packet)
+                    ends[packet.stream_index] = max(ends[packet.stream_index], end)
+                if self._audio_sink and size and packet.stream_index in sound:
+                    self._audio_sink.add_packet(packet, sound[packet.stream_index])
                 elif size and packet.stream_index == index:
                     stamp = None if packet.dts is None else packet.dts * ticks[index]
                     self._on_packet(now, waited if count else waited + opened_in, stamp)
                     count, self._awaited = count + 1, None
                     self.received_frames += 1
+                    self.video_bytes += size
                     yield packet
                     self._asked_at, self._awaited = presence.running(), blocking
         except IndexError:
@@ -222,8 +236,11 @@ class Receiver:
             raise failure
         if self._is_overdue:
             raise failures.silent(self.traits.wait_seconds)
+        self.sound_outlasts = max(
+            (ends[each] - ends[index] for each in sound if ends[index]), default=0
+        )
         if not live and not part.is_a_piece:
-            check_complete(container, stream, reached, count)
+            check_complete(container, stream, max(ends.values(), default=0), count)
 
 
 def _connector_for(scheme: str) -> type[Connector]:

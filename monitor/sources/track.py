@@ -12,6 +12,7 @@ from monitor.sources import failures
 
 # FFmpeg can draw any text file as terminal art.
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
+_STILL_CODECS = ("mjpeg", "png", "bmp", "webp", "gif", "tiff")
 _PLAUSIBLE_RATES = (0.1, 500)
 # By how much a whole file may end early. One that counts its frames declares its length exactly.
 _EXACT_SLACK_SECONDS, _SLACK_SECONDS = 0.1, 0.5
@@ -51,7 +52,7 @@ def choose_stream(container: InputContainer) -> av.VideoStream:
     readable = [track for track in tracks if track.codec_context is not None]
     if not readable:
         raise InputError("there is no decoder for its video codec", Reason.NO_VIDEO)
-    chosen = max(readable, key=lambda track: track.width * track.height)
+    chosen = max(readable, key=lambda track: (not _is_a_cover(track), track.width * track.height))
     if chosen.width * chosen.height > failures.MAX_PIXELS:
         raise failures.too_large()
     for track in tracks:
@@ -60,10 +61,31 @@ def choose_stream(container: InputContainer) -> av.VideoStream:
     return chosen
 
 
-def choose_sound(container: InputContainer, ids: list[int] | None) -> int | None:
-    """Return the index of the first sound track, of those with these ids if any are given."""
-    tracks = (each for each in container.streams.audio if ids is None or each.id in ids)
-    return next((each.index for each in tracks if each.codec_context), None)
+def _is_a_cover(track: av.VideoStream) -> bool:
+    """A cover picture that has been remuxed may have lost its mark, but has no rate or length."""
+    return track.codec_context.name in _STILL_CODECS and (
+        not track.average_rate or track.frames == 1
+    )
+
+
+def choose_sound(container: InputContainer, ids: list[int] | None) -> dict[int, int | None]:
+    """Return the index of the first sound track, of those with these ids if any are given.
+
+    Two mono tracks in one language are the left and the right, and come with their sides.
+    """
+    tracks = [
+        t for t in container.streams.audio if t.codec_context and (ids is None or t.id in ids)
+    ]
+    pair = {(t.channels, t.rate, t.language) for t in tracks[:2]}
+    if tracks[1:] and len(pair) == 1 and tracks[0].channels == 1 and not is_broadcast(container):
+        return {tracks[0].index: 0, tracks[1].index: 1}
+    return {track.index: None for track in tracks[:1]}
+
+
+def timecode_of(container: InputContainer) -> str | None:
+    """Return the timecode of the first frame, if the file has one."""
+    tags = (each.metadata for each in (container, *container.streams))
+    return next((v for of in tags for key, v in of.items() if key.lower() == "timecode"), None)
 
 
 def is_broadcast(container: InputContainer) -> bool:

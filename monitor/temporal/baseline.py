@@ -12,6 +12,7 @@ Levels = Mapping[str, float]
 SHARP_SIGMA = 1.0
 """A baseline of blur under this counts as this."""
 
+_ABSOLUTE_SIGMA, _ABSOLUTE_LINES = 2.5, 720
 _LEARNING_SECONDS = 12.0
 _FEWEST_SAMPLES = 3
 _STEP_SECONDS = 0.95
@@ -21,11 +22,16 @@ _FOLLOWING_SECONDS = 300.0
 # How far a baseline may move from its best in the bad direction: up for blur, down for these.
 _BLUR_SLACK = 1.2
 _FALLING_SLACK = dict.fromkeys(
-    ("detail", "contrast", "texture", "brightness", "quality"), 1.3
+    ("detail", "contrast", "texture", "brightness", "quality", "last_encode"), 1.3
 ) | dict.fromkeys(("grain", "noise", "burnt"), math.inf)
 # Night falls below the first of each pair, and ends above the second.
 _NIGHT_BRIGHTNESS = (0.2, 0.25)
 _NIGHT_SHARE_OF_DAY = (0.62, 0.72)
+
+
+def absolute_blur_limit(lines: int) -> float:
+    """Return the blur that is a fault whatever is normal. No lens resolves a very large picture."""
+    return float(_ABSOLUTE_SIGMA * max(lines / _ABSOLUTE_LINES, 1) ** 0.5)
 
 
 class Level(NamedTuple):

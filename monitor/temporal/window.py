@@ -50,6 +50,10 @@ class Window:
         mean = (now.total + past.total) / count
         return WindowStats(mean, min(now.low, past.low), max(now.high, past.high))
 
+    def parts(self) -> list[tuple[float, int]]:
+        """Return the mean of each sixtieth that has values, and their number."""
+        return [(b.total / b.values, b.values) for b in (*self._closed, self._open) if b.values]
+
     def _roll(self, slot: int) -> None:
         if self._open.values:
             self._closed.append(self._open)

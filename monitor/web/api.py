@@ -50,7 +50,7 @@ def api(daemon: Daemon) -> Blueprint:
 
 
 def _disabled_record(stream: StreamSettings) -> dict[str, Any]:
-    unknown = "protocol codec width height last_frame_timestamp last_failure snoozed_until"
+    unknown = "protocol codec width height last_frame_timestamp last_failure snoozed_until kind"
     nothing: dict[str, Any] = {"scores": {}, "baselines": {}, "alerts": []}
     known = {"name": stream.name, "labels": dict(stream.labels), "up": False, "enabled": False}
     return dict.fromkeys(unknown.split()) | nothing | known
@@ -76,4 +76,5 @@ def _record(status: Status) -> dict[str, Any]:
         and {"reason": failure.reason, "message": failure.message, "timestamp": failure.timestamp},
         "labels": dict(status.labels),
         "enabled": True,
+        "kind": status.kind,
     }

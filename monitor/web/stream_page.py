@@ -86,5 +86,6 @@ def _entries(daemon: Daemon, worker: Worker) -> list[Entry]:
 def _overlay(status: Status) -> str | None:
     """Choose what is painted on the picture: that which shows the fault, if there is one."""
     active = (a for a in status.alerts if (a.firing or a.pending) and not a.measure)
-    overlay = next((ALERTS[alert.name].overlay for alert in active), "heat")
+    usual = "heat" if status.kind == "camera" else None
+    overlay = next((ALERTS[alert.name].overlay for alert in active), usual)
     return None if overlay == "cover" and status.cover_map is None else overlay

@@ -85,7 +85,7 @@ def state_of(status: Status) -> State:
         names = " and ".join(status.accepted)
         return State("good", "As accepted", f"It would be {names}, but that is accepted as normal.")
     subjects = (descriptor_of(alert.name, alert.measure).subject for alert in status.alerts)
-    if not status.baselines and "picture" in subjects:
+    if not status.baselines and "picture" in subjects and status.kind == "camera":
         return State("idle", "Learning", "It is learning what is normal for this stream.")
     return State("good", "Healthy")
 

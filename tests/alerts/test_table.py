@@ -4,7 +4,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import ALERTS, hiders_of
+from monitor.alerts.table import ALERTS, BUILT_IN, PROGRAMME_ALERTS, hiders_among
 from monitor.config.load import load_settings
 from monitor.measures.table import MEASURES
 from tests.support import media
@@ -13,17 +13,21 @@ from tests.support.command import Daemon, vqmon_json
 OWN = {"measure": "brightness", "above": 0.1}
 
 
-@pytest.mark.parametrize("name", ALERTS)
-def test_a_descriptor_names_what_exists(name):
-    alert = ALERTS[name]
+TABLES = [{name: ALERTS[name] for name in BUILT_IN}, PROGRAMME_ALERTS]
+
+
+@pytest.mark.parametrize(("table", "name"), [(t, name) for t in TABLES for name in t])
+def test_a_descriptor_names_what_exists(table, name):
+    alert = table[name]
     assert alert.name == name
     assert {*alert.needs, alert.compares} <= {*MEASURES, None}
-    assert {ALERTS[other].subject for other in alert.hides + alert.hidden_by} <= {alert.subject}
+    assert {table[other].subject for other in alert.hides + alert.hidden_by} <= {alert.subject}
 
 
-def test_no_alerts_hide_each_other_in_a_circle():
-    order = TopologicalSorter({name: hiders_of(name) for name in ALERTS}).static_order()
-    assert sorted(order) == sorted(ALERTS)
+@pytest.mark.parametrize("table", TABLES)
+def test_no_alerts_hide_each_other_in_a_circle(table):
+    order = TopologicalSorter({name: hiders_among(table, name) for name in table}).static_order()
+    assert sorted(order) == sorted(table)
 
 
 @pytest.mark.parametrize("name", ALERTS)
@@ -35,7 +39,7 @@ def test_an_alert_with_a_measure_is_the_users_own_whatever_its_name(tmp_path, na
     settings = {"defaults": {"alerts": {name: {"for": 77}}}, "streams": streams}
     (tmp_path / "c.yaml").write_text(json.dumps(settings))
     own, ours = (
-        next(rule for rule in stream.plan.rules if rule.name == name)
+        next(rule for rule in stream.plan.all_rules if rule.name == name)
         for stream in load_settings(tmp_path / "c.yaml").streams
     )
     assert own == Rule(name, measure="brightness", above=0.1)

@@ -9,7 +9,7 @@ from tests.support.waiting import wait_for
 
 
 @pytest.mark.waits
-def test_the_demo_fires_two_alerts_and_ends_by_itself(tmp_path, start):
+def test_the_demo_fires_three_alerts_and_ends_by_itself(tmp_path, start):
     output = tmp_path / "output"
     said = output.read_text
     command = [*VQMON, "demo", "--seconds", "48", "--listen", "127.0.0.1:0"]
@@ -31,6 +31,6 @@ def test_the_demo_fires_two_alerts_and_ends_by_itself(tmp_path, start):
     assert re.search(r"http://127\.0\.0\.1:\d+/metrics", said())
     assert re.search(
         r"lobby .* blurry fired at \d+ s\ngarden .* none\nyard-at-night .* none\n"
-        r"gate .* moved fired at \d+ s",
+        r"gate .* moved fired at \d+ s\nchannel .* black fired at \d+ s\n",
         said().partition("Summary")[2],
     )

@@ -35,6 +35,12 @@ def test_the_formats_agree(sharp_clip, soft_clip):
         "duration": 4.0,
         "decode_errors": 0,
         "error": None,
+        "events": [],
+        "verdict": "good",
+        "kind": "camera",
+        "notes": [],
+        "frame_rate": 10,
+        "bit_rate": pytest.approx(2 * sharp_clip.stat().st_size, rel=0.03),
     }
     assert list(sharp["measures"]) == ["blur", "markov", "markov_h264", "quality"]
     assert list(sharp["measures"]["blur"]) == ["count", "mean", "min", "p05", "p95", "max"]
@@ -83,6 +89,7 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
         "fault_start": 16,
         "fault_end": 30,
         "cause": None,
+        "timecode": "00:00:16:00",
     }
     assert failed.returncode == 1
     config.write_text(
@@ -97,6 +104,7 @@ def test_alerts_are_replayed_with_a_configurations_defaults(tmp_path):
             "fault_start": 0,
             "fault_end": None,
             "cause": None,
+            "timecode": "00:00:00:00",
         }
     ]
 

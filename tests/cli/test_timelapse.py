@@ -152,4 +152,4 @@ def test_a_folder_of_days_without_the_flag_gets_a_hint(tmp_path):
         (tmp_path / f"20260301-{hour:02}0000.jpg").write_bytes(jpeg(hour, width=160, height=160))
     assert "--timelapse" in vqmon("score", tmp_path, "--alerts").stderr
     assert "--timelapse" not in vqmon("score", tmp_path, "--alerts", "--timelapse").stderr
-    assert "--timelapse" not in vqmon("score", tmp_path).stderr
+    assert "--timelapse" not in vqmon("score", tmp_path, "-m", "blur").stderr

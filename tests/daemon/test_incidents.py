@@ -10,7 +10,14 @@ from tests.support.camera import Camera
 def status(*firing, up=True):
     alerts = [AlertReport(name, "warning", firing=True) for name in firing]
     return SimpleNamespace(
-        name="gate", up=up, failure=None, picture=None, healthy=None, alerts=alerts, samples={}
+        name="gate",
+        up=up,
+        failure=None,
+        picture=None,
+        healthy=None,
+        alerts=alerts,
+        samples={},
+        kind="camera",
     )
 
 

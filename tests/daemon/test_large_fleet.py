@@ -32,7 +32,13 @@ def test_lean_series_are_a_few_a_stream_and_the_alerts_that_fire(tmp_path, start
     families = text_string_to_metric_families(site.app.test_client().get("/metrics").text)
     samples = [sample for family in families for sample in family.samples]
     of_the_gate = Counter(s.name for s in samples if s.labels.get("stream") == "gate")
-    names = ("stream_up", "last_frame_timestamp_seconds", "lag_seconds", "blur_score")
+    names = (
+        "stream_up",
+        "stream_kind_info",
+        "last_frame_timestamp_seconds",
+        "lag_seconds",
+        "blur_score",
+    )
     assert of_the_gate == {f"vqmon_{name}": 1 for name in names}
     firing = [s for s in samples if s.name == "vqmon_alert_firing"]
     assert [(s.labels["stream"], s.labels["alert"], s.value) for s in firing] == [

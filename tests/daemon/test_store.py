@@ -25,16 +25,30 @@ BASELINES = Baselines(
 LEARNED, NOTHING = Stored(Learned(BASELINES)), Stored(Learned())
 
 
-def test_format_1_opens_and_keeps_its_baselines_as_format_4(tmp_path):
+def test_format_1_opens_and_keeps_its_baselines_as_format_5(tmp_path):
     stored = StreamStore(Path(__file__).with_name("format-1")).load(LOBBY)
     assert stored == LEARNED
     StreamStore(tmp_path).save([(LOBBY, stored)])
-    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 4
+    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 5
     assert StreamStore(tmp_path).load(LOBBY) == LEARNED
 
 
 def stored_in(folder):
     return StreamStore(Path(__file__).with_name(folder)).load(LOBBY)
+
+
+def test_format_4_keeps_its_quality_as_that_of_the_last_encode():
+    by_day = stored_in("format-4-quality").learned.baselines.by_light["day"]
+    assert ("quality" in by_day, by_day["last_encode"]) == (False, Level(96, 97))
+
+
+def test_format_5_opens_whole():
+    learned = stored_in("format-5").learned
+    assert learned.is_programme
+    assert learned.baselines.by_light["day"] == {
+        "quality": Level(71, 75),
+        "last_encode": Level(96, 97),
+    }
 
 
 def test_format_2_opens_with_its_baselines_and_its_picture():
@@ -126,7 +140,7 @@ def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
         lambda text: text[:40],
         lambda text: "[]",
         lambda text: text.replace("0.9", "NaN"),
-        lambda text: text.replace('"version": 4', '"version": 99'),
+        lambda text: text.replace('"version": 5', '"version": 99'),
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):

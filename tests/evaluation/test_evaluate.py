@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import cv2
 import numpy as np
@@ -130,3 +131,22 @@ def test_the_command(tmp_path, soft_clip):
         run.stderr.partition("configuration:")[2] + "streams: [{name: a, url: a.mp4}]"
     )
     assert vqmon("check", config).returncode == 0
+
+
+def test_relative_takes_each_value_less_that_of_its_original(tmp_path):
+    rows, values = [], []
+    for seed, sigma in product(range(3), (0, 0.6, 1.2, 2)):
+        picture = media.picture(sigma, seed=seed) // (seed + 1)
+        cv2.imwrite(tmp_path / f"{seed}-{sigma}.png", picture)
+        rows.append(f"{seed}-{sigma}.png,{10 * sigma},{'Scene' if sigma else 'scene'} {seed}")
+        values.append(monitor.measure(picture, "markov"))
+    table = tmp_path / "t.csv"
+    table.write_text("\n".join(["file,score,scene", *rows]))
+    (result,) = vqmon_json("evaluate", table, "-m", "markov", "--relative")
+    differences = np.subtract(values, np.repeat(values[::4], 4))
+    assert result["plcc"] == pytest.approx(stats.pearsonr(differences, [0, 6, 12, 20] * 3)[0])
+
+    table.write_text("\n".join(["file,score,scene", *rows[1:]]))
+    run = vqmon("evaluate", table, "--relative")
+    assert run.returncode == 2
+    assert "row 2: --relative needs the original of each scene" in run.stderr

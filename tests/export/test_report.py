@@ -3,7 +3,8 @@ import shutil
 
 import pytest
 
-from monitor.batch.job import Job, Request
+from monitor.batch.job import Job
+from monitor.batch.request import Request
 from monitor.batch.review import review
 from monitor.measures.table import select
 from monitor.synthetic.encode import encode
@@ -19,7 +20,17 @@ def test_the_report_ranks_inputs_and_shows_their_worst_moments(
     encode([*media.pan(40), *media.pan(60, sigma=4), *media.pan(30)], tmp_path / "lapse.mp4", fps=5)
     shutil.copy(sharp_clip, tmp_path / "<b>sharp.mp4")
     inputs = ["<b>sharp.mp4", str(soft_clip), "lapse.mp4", "absent.mp4"]
-    run = vqmon("score", *inputs, "--report", "out.html", "--format", "json", cwd=tmp_path)
+    run = vqmon(
+        "score",
+        *inputs,
+        "--report",
+        "out.html",
+        "--format",
+        "json",
+        "-m",
+        "blur,markov,markov_h264,quality",
+        cwd=tmp_path,
+    )
     assert (run.returncode, "events" in run.stdout) == (3, False)
     page = start(chromium_page())
     page.goto((tmp_path / "out.html").as_uri())

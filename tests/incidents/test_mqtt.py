@@ -8,6 +8,7 @@ import pytest
 import trustme
 from paho.mqtt.client import CallbackAPIVersion, Client
 
+from tests.support import programme
 from tests.support.command import Daemon, vqmon
 from tests.support.relay import free_port
 from tests.support.servers import mosquitto
@@ -89,6 +90,25 @@ def test_the_topics_follow_the_streams(tmp_path, start, sharp_clip):
             lambda: not any(text for key, text in client.topics.copy().items() if "/c/" in key)
         )
         wait_for(all_is_there)
+
+
+def test_a_programme_gains_sensors_for_its_own_alerts(tmp_path, start):
+    broker = start(mosquitto(tmp_path))
+    client = start(subscriber(broker))
+    film = programme.write(tmp_path / "a.mp4", programme.spoilt(programme.combed, 7, 14))
+    streams = [{"name": "film", "url": str(film)}, dead("door")]
+    start(
+        Daemon(tmp_path, {"streams": streams, "mqtt": {"url": f"mqtt://127.0.0.1:{broker.port}"}})
+    )
+
+    def state(stream, alert):
+        entity = (
+            devices(client).get(stream, {}).get("components", {}).get(f"binary_sensor--{alert}")
+        )
+        return entity and client.topics.get(entity["state_topic"])
+
+    wait_for(lambda: state("film", "combed") == "ON", explain=lambda: client.topics)
+    assert (state("film", "obscured"), state("door", "combed")) == ("OFF", None)
 
 
 def test_two_installations_with_names_keep_their_doors_apart(tmp_path, start):

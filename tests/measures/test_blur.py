@@ -6,7 +6,7 @@ import monitor
 from monitor.measures.blur import read
 from monitor.measures.shared import tiles
 from monitor.measures.shared.picture import Picture
-from monitor.synthetic import faults
+from monitor.synthetic import faults, graphics
 from tests.support import media
 
 SIZE = {"width": 960, "height": 540}
@@ -137,3 +137,10 @@ def test_a_small_faint_object_does_not_read_sharper_when_blurred():
         monitor.measure(shot(faults.gaussian_blur(ground, s), 2), "blur") for s in (0, 3)
     )
     assert sharp is None or (soft is not None and sharp < soft)
+
+
+def test_a_clear_sky_is_not_blurred_and_its_caption_may_be_sharp():
+    skies = (graphics.captioned_sky((640, 360), np.random.default_rng(n))(1) for n in range(6))
+    values = [monitor.measure(sky, "blur") for sky in skies]
+    assert None in values
+    assert 0 < max(filter(None, values)) < 2

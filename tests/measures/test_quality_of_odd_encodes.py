@@ -6,7 +6,7 @@ import pytest
 
 import monitor
 from monitor.decode.reader import Reader
-from monitor.measures import quality
+from monitor.measures import last_encode
 from monitor.sources.source import Source
 from tests.support import media, needs
 from training.ladders import Footage, labelled, read_frames
@@ -45,7 +45,7 @@ def planar(pictures):
 
 
 def estimates(path):
-    estimator = quality.QualityEstimator()
+    estimator = last_encode.LastEncode()
     return [estimator.add(frame) for frame in Reader(Source(str(path)), with_coding=True).frames()]
 
 
@@ -68,7 +68,7 @@ def test_an_ordinary_header_is_believed(tmp_path, monkeypatch, scene, crf):
     pictures = moving if scene == "moving" else [still[scene]] * 4
     path = encode(tmp_path / "a.mp4", planar(pictures), "libx265", X265 | {"crf": crf})
     checked = estimates(path)[-1].value
-    monkeypatch.setattr(quality, "departure", lambda *_: 0.0)
+    monkeypatch.setattr(last_encode, "departure", lambda *_: 0.0)
     by_header = estimates(path)[-1].value
     # Stripes are coded almost perfectly, so only a fall would be wrong.
     assert checked >= by_header if scene == "stripes" else checked == by_header
@@ -99,11 +99,11 @@ def test_quantisers_are_read_under_the_cropped_picture(tmp_path, crop, suffix, s
 
 @pytest.mark.parametrize("encoder", ["libx264", "libx265"])
 @pytest.mark.parametrize("count", [2, 20, 30])
-def test_there_is_a_value_from_the_second_frame(tmp_path, encoder, count):
+def test_there_is_a_value_from_the_first_frame(tmp_path, encoder, count):
     footage, path = Footage("", 25, cockatoo(count)), tmp_path / "a.mp4"
     # With B-frames allowed, x265 gives a clip of two frames arbitrary decoding times.
     options = X265 | {"crf": "33"} | ({"bf": "0"} if count == 2 else {})
     vmaf = labelled(path, footage, encoder, options)["vmaf"]
     summary = monitor.score(path, ["quality"]).measures["quality"]
-    assert summary.count == count - 1
+    assert summary.count == count
     assert summary.mean == pytest.approx(np.mean(vmaf), abs=15)

@@ -164,7 +164,7 @@ def test_every_frame_and_the_sound_of_one_program(tmp_path, padding, program, vi
     packets, heard = list(sharing_a_pid(padding)), set()
     assert read(packets, program=program)[0] == {}
     (path := tmp_path / "a.ts").write_bytes(b"".join(packets))
-    audio_sink = SimpleNamespace(add_packet=lambda packet: heard.add(packet.stream.id))
+    audio_sink = SimpleNamespace(add_packet=lambda packet, side: heard.add(packet.stream.id))
     runs = Receiver(Source(str(path), program=program), Event(), audio_sink=audio_sink).runs()
     assert [[packet.stream.id for packet in run.packets] for run in runs] == [[video] * 200]
     assert heard == {video + 1}

@@ -30,7 +30,10 @@ class Picture:
         previous: Plane | None = None,
         chroma: Callable[[], Chroma | None] = lambda: None,
         given: Mapping[str, float | None] = MappingProxyType({}),
+        coded: Callable[[], Plane] | None = None,
     ) -> None:
+        """`coded` gives the samples of an HDR picture, whose `luma` is then as it is seen."""
+        self._coded = coded
         self.for_comparing: Picture | None = None
         """A smaller copy, if only that has a previous one."""
         self.given = given
@@ -38,11 +41,16 @@ class Picture:
         region, self.ignored = area.boxes(luma.shape[1], luma.shape[0])
         self.luma = luma[region.slices]
         self.black, self.white = (0, 255) if full_range else (16, 235)
-        self._whole_shape, self._region = luma.shape, region
+        self.whole, self._region = luma, region
+        """The whole plane, whose rows and blocks are where the codec had them."""
         self.previous = self._comparable(previous)
         self._chroma, self._area = chroma, area
         self.pieces = self.cut(self.luma)
         self._shared: dict[Hashable, Any] = {}
+
+    @property
+    def as_coded(self) -> "Picture":
+        return self.shared(_as_coded) if self._coded else self
 
     def following(self, previous: Plane | None) -> "Picture":
         """Return this picture as it comes after another. The passes over it stay shared."""
@@ -82,6 +90,11 @@ class Picture:
         return cast(Result, self._shared[key])
 
     def _comparable(self, previous: Plane | None) -> Plane | None:
-        if previous is None or previous.shape != self._whole_shape:
+        if previous is None or previous.shape != self.whole.shape:
             return None
         return previous[self._region.slices]
+
+
+def _as_coded(picture: Picture) -> Picture:
+    assert picture._coded
+    return Picture(picture._coded(), full_range=not picture.black, area=picture._area)

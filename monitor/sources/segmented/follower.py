@@ -125,11 +125,11 @@ class PlaylistFollower:
         sounds, lead = PlaylistFollower(self._source, self._stop)._sound(sound), 0.0
         for download in downloads:
             lead -= download.seconds
-            while lead < 0 and (heard := next(sounds, None)):
+            while lead < 0 and audio_sink.wants_rendition and (heard := next(sounds, None)):
                 audio_sink.add_segment(*heard)
                 lead += heard[1]
             yield download
-        for rest in sounds:
+        for rest in sounds if audio_sink.wants_rendition else ():
             audio_sink.add_segment(*rest)
 
     def _beside_live_sound(
@@ -143,7 +143,7 @@ class PlaylistFollower:
             with closing(sound.http):
                 while not over.is_set():
                     with suppress(InputError):
-                        for heard in follower._sound(sound):
+                        for heard in follower._sound(sound) if audio_sink.wants_rendition else ():
                             audio_sink.add_segment(*heard)
                     over.wait(_SOUND_RETRY_SECONDS)
 

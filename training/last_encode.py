@@ -1,4 +1,4 @@
-"""Fit `quality`: python -m training.quality"""
+"""Fit the estimate of the last encode: python -m training.last_encode"""
 
 import json
 import warnings
@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 from sklearn.neural_network import MLPRegressor
 
 from monitor.decode.reader import Reader
-from monitor.measures.quality import WINDOW_SECONDS, QualityEstimator
+from monitor.measures.last_encode import WINDOW_SECONDS, LastEncode
 from monitor.sources.source import Source
 from training.ladders import make_ladder
 from training.saving import save
@@ -45,7 +45,7 @@ def examples_of(numbered: tuple[int, dict]) -> list[Example]:
     keyframes = list(Reader(source, decoding="keyframes", with_coding=True).frames())
     found = []
     for series in (frames, keyframes if len(keyframes) < len(frames) else []):
-        estimator = QualityEstimator()
+        estimator = LastEncode()
         for frame in filter(estimator.take, series):
             window = (times > frame.time - WINDOW_SECONDS - 0.2) & (times <= frame.time)
             found.append(
@@ -113,7 +113,7 @@ def gather() -> tuple[list[dict], list[Example]]:
 
 def save_models(examples: list[Example]) -> None:
     models = {model: fit(group) for model, group in sorted(by_model(examples).items())}
-    save("quality", {f"{m}.{name}": array for m in models for name, array in models[m].items()})
+    save("last_encode", {f"{m}.{name}": array for m in models for name, array in models[m].items()})
 
 
 if __name__ == "__main__":

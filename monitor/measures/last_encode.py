@@ -1,6 +1,7 @@
-"""`quality`: an estimate of VMAF from the stream alone, by the networks of `training/quality.py`.
+"""The VMAF that a stream's own encode would have, from a clean original: a hint for `quality`.
 
 The bits and quantisers say how much the encoder threw away, and the pixels how much there was.
+The networks are those of `training/last_encode.py`.
 """
 
 import math
@@ -67,7 +68,7 @@ class _Coding(NamedTuple):
     departure: float = 0.0
 
 
-class QualityEstimator:
+class LastEncode:
     """Takes each decoded frame in turn, and looks closely at a few a second."""
 
     def __init__(self, look_seconds: float = _LOOK_SECONDS) -> None:
@@ -179,7 +180,7 @@ class QualityEstimator:
 
 @cache
 def _model(name: str) -> dict[str, Floats]:
-    return {part: load("quality")[f"{name}.{part}"] for part in _PARTS}
+    return {part: load("last_encode")[f"{name}.{part}"] for part in _PARTS}
 
 
 def predict(known: Mapping[str, Floats], features: Floats) -> float:

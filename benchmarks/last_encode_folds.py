@@ -1,4 +1,4 @@
-"""`quality` against VMAF, on scenes that its networks were not fitted to."""
+"""The bitstream's hint against VMAF, on scenes that its networks were not fitted to."""
 
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -10,8 +10,8 @@ from scipy.stats import spearmanr
 
 from benchmarks.common import Verdicts, print_markdown
 from cameras.data import clips
-from monitor.measures.quality import predict
-from training.quality import Example, by_model, fit, gather
+from monitor.measures.last_encode import predict
+from training.last_encode import Example, by_model, fit, gather
 
 _FOLDS = 5
 

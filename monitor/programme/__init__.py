@@ -1,0 +1,1 @@
+"""What a programme shows: its shots, and the spells in which something is amiss."""

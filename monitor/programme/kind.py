@@ -1,0 +1,75 @@
+"""Telling a programme from a camera, by what it shows."""
+
+from collections import deque
+
+from monitor.measures.shared.arrays import Floats
+from monitor.programme.glance import Glance, correlation
+from monitor.programme.shots import Edit
+
+# A camera's view may change at once when it is covered or turned, and change back. Editing
+# goes on to further scenes, or goes to and fro for longer, or blends as no camera does.
+_POINTS = {"cut": 1.0, "dissolve": 1.0, "fade": 1.0, "gap": 0.0}
+_RETURN_SHARE, _PROOF = 0.25, 2.0
+_MEMORY_SECONDS, _MOST_SCENES = 300.0, 16
+_SAME_SCENE = 0.7
+# No editor holds one living view for so long.
+_CAMERA_SECONDS = 1800.0
+_HELD_SECONDS, _OPENING_SECONDS = 60.0, 120.0
+_LOOK_SECONDS = 1.0
+
+
+class Kinds:
+    def __init__(self, *, is_live: bool) -> None:
+        self._is_live = is_live
+        self.is_programme = False
+        self._edits: deque[tuple[float, float]] = deque(maxlen=_MOST_SCENES)
+        self._scenes: deque[Floats] = deque(maxlen=_MOST_SCENES)
+        self._view: Floats | None = None
+        self._looked_at = self._held_seconds = self._turned_at = 0.0
+        self._looks = self._graphic_looks = self._turns = 0
+
+    @property
+    def is_a_short_programme(self) -> bool:
+        """Whether a file that has ended in doubt is one: it is drawn, or no still camera's cut."""
+        is_cut = any(points >= 1 for _, points in self._edits)
+        is_drawn = self._graphic_looks > 0.9 * self._looks > 0
+        return is_drawn or (is_cut and (self._graphic_looks > 0 or self._turns > 0))
+
+    @property
+    def has_turned(self) -> bool:
+        """Whether the view has changed within a shot, as a fixed camera's does not."""
+        return self._turns > 1
+
+    @property
+    def has_held_a_view(self) -> bool:
+        """Whether it has shown one living photograph for a minute, as a camera does."""
+        return self._held_seconds > _HELD_SECONDS
+
+    @property
+    def is_newly_seen(self) -> bool:
+        """Whether it is too early to say what it is."""
+        return self._looks * _LOOK_SECONDS < _OPENING_SECONDS and not self.has_held_a_view
+
+    def add_edit(self, edit: Edit, *, is_beside_a_graphic: bool) -> None:
+        """A title stands still without being frozen, so a gap beside one is a cut."""
+        is_known = any(correlation(edit.after, scene) > _SAME_SCENE for scene in self._scenes)
+        points = 1.0 if is_beside_a_graphic else _POINTS[edit.join]
+        self._edits.append((edit.time, points * (_RETURN_SHARE if is_known else 1)))
+        self._scenes.append(edit.before)
+        lately = sum(points for time, points in self._edits if edit.time - time < _MEMORY_SECONDS)
+        self.is_programme |= lately >= _PROOF
+        # An edit is known a moment late, and until then looks like a turn.
+        self._turns -= self._turned_at >= edit.began_at > 0
+        self._view, self._held_seconds, self._turned_at = None, 0.0, 0.0
+
+    def add(self, glance: Glance, *, is_graphic: bool, is_still: bool) -> None:
+        if glance.time - self._looked_at < _LOOK_SECONDS or glance.is_blank:
+            return
+        self._looked_at = glance.time
+        self._looks, self._graphic_looks = self._looks + 1, self._graphic_looks + is_graphic
+        if self._view is None or correlation(self._view, glance.thumbnail) < _SAME_SCENE:
+            if self._view is not None:
+                self._turns, self._turned_at = self._turns + 1, glance.time
+            self._view, self._held_seconds = glance.thumbnail, 0.0
+        self._held_seconds += _LOOK_SECONDS * (not is_graphic and not is_still)
+        self.is_programme &= self._held_seconds < _CAMERA_SECONDS or not self._is_live

@@ -1,0 +1,60 @@
+"""A programme is known by its edits, and no fault makes one of a camera."""
+
+import numpy as np
+import pytest
+
+import monitor
+from monitor.synthetic import faults, graphics, scenes
+from tests.programme.test_faults import judged
+from tests.support import programme
+from tests.support.command import vqmon
+from tests.support.programme import FPS, SIZE, graphic, write
+
+
+def fixed(seed, seconds, spoil=np.copy):
+    scene, rng = spoil(scenes.dead_leaves(*SIZE, seed)), np.random.default_rng(seed)
+    takes = [faults.expose(scene, 2, rng) for _ in range(7)]
+    return [takes[index % len(takes)] for index in range(round(seconds * FPS))]
+
+
+@pytest.mark.parametrize(
+    ("seed", "spoil", "alerts"),
+    [
+        (1, lambda scene: scene * 0 + 110, ["obscured"]),
+        (1, lambda scene: scene * 0, ["black"]),
+        (2, np.copy, []),
+    ],
+    ids=["a cloth", "black", "a poster"],
+)
+def test_a_sudden_fault_is_no_cut(tmp_path, seed, spoil, alerts):
+    result = judged(write(tmp_path / "a.mp4", fixed(1, 14) + fixed(seed, 12, spoil) + fixed(1, 2)))
+    assert (result.kind, [event.alert for event in result.events]) == ("camera", alerts)
+
+
+def test_a_camera_is_not_held_to_a_programmes_half_second(tmp_path):
+    path = write(
+        tmp_path / "a.mp4", fixed(1, 4) + fixed(1, 2, lambda scene: scene * 0) + fixed(1, 8)
+    )
+    assert (judged(path).kind, judged(path).verdict) == ("camera", "good")
+    given = judged(path, kind="programme")
+    assert (given.kind, [event.alert for event in given.events]) == ("programme", ["black"])
+
+
+@pytest.mark.parametrize("keys", [{"kind": "camera"}, {"view": "fixed"}])
+def test_the_configuration_has_the_last_word(tmp_path, keys):
+    path = write(tmp_path / "a.mp4", programme.pictures())
+    assert (judged(path, view="moving").kind, judged(path, **keys).kind) == ("programme", "camera")
+
+
+def test_a_deck_of_slides_is_a_programme(tmp_path):
+    result = monitor.score(write(tmp_path / "a.mp4", graphic(graphics.slide, 20)))
+    assert (result.kind, result.verdict) == ("programme", "good")
+
+
+@pytest.mark.parametrize("other", ["view: fixed", "every: 1m"])
+def test_keys_that_contradict_a_programme(tmp_path, other):
+    (tmp_path / "c.yaml").write_text(
+        f"streams: [{{name: a, url: a.mp4, kind: programme, {other}}}]"
+    )
+    run = vqmon("check", tmp_path / "c.yaml")
+    assert (run.returncode, "a programme cannot have" in run.stderr) == (2, True)
