@@ -39,6 +39,8 @@ bench-quality: export OPENBLAS_NUM_THREADS=1
 bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.opinion
 	$(BIN)/python -m benchmarks.blur
+	$(BIN)/python -m benchmarks.chains
+	$(BIN)/python -m benchmarks.programmes
 	$(BIN)/python -m benchmarks.detection 1
 	$(BIN)/python -m benchmarks.view_stories 1
 	$(BIN)/python -m benchmarks.cameras

@@ -1,0 +1,1 @@
+"""Programmes that are edited from real shots, with one fault each or none."""
