@@ -52,7 +52,7 @@ class Look(NamedTuple):
     graphic: float
     """How surely it is lettering, a drawing or a screen, from 0 to 1."""
     damaged: float
-    """How surely lost data has corrupted it, from 0 to 1."""
+    """The log odds that lost data has corrupted it."""
 
 
 def quality(picture: Picture) -> float | None:
@@ -99,7 +99,7 @@ def look_at(luma: Plane, hints: Hints, windows: int = WINDOWS, phase: float = 0.
     shrunk, enlarged, graphic, damaged = _layer("traits", whole).tolist()
     share = min(math.exp(shrunk), 1.0) if enlarged > 0 else 1.0
     overall, coding = (_on_the_scale(score) for score in scores.tolist())
-    return Look(overall, max(coding, overall), share, _chance(graphic), _chance(damaged))
+    return Look(overall, max(coding, overall), share, _chance(graphic), damaged)
 
 
 def _on_the_scale(score: float) -> float:

@@ -1,12 +1,14 @@
 """All the trackers of a programme. They see each frame, and give one piece of evidence."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from monitor.measures.looks import Look
 from monitor.measures.shared.picture import Picture
 from monitor.programme.blackness import Blackness
-from monitor.programme.causes import CORRUPTED, STARVED
+from monitor.programme.causes import STARVED
+from monitor.programme.corruption import Corruption
 from monitor.programme.flashes import Flashes
 from monitor.programme.freezes import SHORTEST_SECONDS, Freezes
 from monitor.programme.glance import Glance, glance_at
@@ -18,12 +20,11 @@ from monitor.programme.shortfall import Shortfall
 from monitor.programme.shots import Shots
 from monitor.programme.silences import Silences
 from monitor.programme.softness import Softness
-from monitor.programme.spell import Evidence, Limits, Sightings, Spell
+from monitor.programme.spell import Evidence, Limits
 from monitor.programme.stutters import Stutters
 
 # In points of `quality` times seconds: how much must be made good for a poor spell to be over.
 _RECOVERY = 60.0
-_SURELY_DAMAGED, _DAMAGE_BRIDGE_SECONDS = 0.5, 2.0
 _LONGEST_LOOK_SECONDS = 2.5
 
 
@@ -53,7 +54,7 @@ class ProgrammeTrackers:
         self._blackness = Blackness(past, limits.black)
         self._softness = Softness(past, limits.blur_ratio, limits.blur)
         self._stutters, self._flashes, self._scans = Stutters(), Flashes(), Scans()
-        self._corruption = Sightings(_DAMAGE_BRIDGE_SECONDS)
+        self._corruption = Corruption()
         self._starvation = Shortfall(STARVED, limits.quality, _RECOVERY)
         self._silences = Silences(limits.silence, expects_sound=limits.expects_sound)
         self._least_quality, self._is_starved = limits.quality, False
@@ -144,11 +145,9 @@ class ProgrammeTrackers:
             min(glance.time - self._looked_at, _LONGEST_LOOK_SECONDS),
             glance.time,
         )
-        self._corruption.miss(seconds)
-        if look.damaged > _SURELY_DAMAGED and not self.is_graphic:
-            seen = Spell(glance.time - seconds / 2, glance.time, (None, glance.frame), CORRUPTED)
-            self._corruption.add(seen, look.damaged)
         scans = self._scans
+        is_explained = self.is_graphic or scans.combs.spell or scans.errors.spell
+        self._corruption.add(glance, -math.inf if is_explained else look.damaged, seconds)
         is_spoilt = self._corruption.spell or scans.errors.spell or scans.combs.spell
         self._is_starved = look.coding < self._least_quality
         if not glance.is_blank and not is_spoilt:

@@ -154,7 +154,7 @@ def check(examples: Sequence[Example]) -> None:
         print(f"{chain:13} Spearman {spearmanr(ours, theirs)[0]:.3f}, error {error:.1f}")
     for name, said, true in zip(
         ("enlarged", "graphic", "damaged"),
-        (seen[:, 2] < 1, *(seen[:, 3:].T > 0.5)),
+        (seen[:, 2] < 1, seen[:, 3] > 0.5, seen[:, 4] > 0),
         labels[:, 3:].T,
         strict=True,
     ):

@@ -9,8 +9,8 @@ from monitor.alerts.rule import Rule
 from monitor.programme import causes
 from monitor.programme.spell import Evidence, Spell
 
-# One odd frame may look combed or corrupted, and one hitch is no stutter.
-_COMBS, _CORRUPTIONS, _HITCHES = 4, 2, 4
+# One odd frame may look combed, and one hitch is no stutter.
+_COMBS, _HITCHES = 4, 4
 # `quality` is an estimate, so a spell must fall this far under its limit on the whole.
 _MARGIN = 3
 
@@ -29,7 +29,7 @@ def _damaged(alarm: Standing, seen: Evidence, others: OtherAlerts) -> Finding:
     if seen.errors:
         return _seen_often(alarm, seen.errors, 1)
     is_the_same = alarm.firing and alarm.cause == causes.UNDECODABLE
-    return _seen_often(alarm, None if is_the_same else seen.corruption, _CORRUPTIONS)
+    return _seen_often(alarm, None if is_the_same else seen.corruption, 1)
 
 
 def _starved(alarm: Standing, seen: Evidence, others: OtherAlerts) -> Finding:
