@@ -1,10 +1,12 @@
 """`quality` and `resolution` after chains of encodes and sizes: python -m benchmarks.chains
 
-No training has seen these clips. Each is taken for an original at its own size, up to 1080p.
+No training has seen these clips. Most are web videos, which show their own encode. Each is taken
+for an original twice: at its own size, up to 1080p, and shrunk so that it is clean.
 """
 
 import json
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +26,7 @@ from training.ladders import Footage, bare, read_frames, write
 from training.looks.chains import resized
 from training.vmaf import vmaf
 
+_ORIGINALS = {"as found": 1.0, "shrunk by a third": 2 / 3}
 _FRAMES, _PAIRS = 40, range(4, 40, 7)
 _QUIET = {"x265-params": "log-level=none:pools=none"}
 
@@ -75,6 +78,11 @@ class Outcome(NamedTuple):
     last_encode: float
 
 
+def _original(clip: Path, scale: float) -> list:
+    frames = read_frames(clip, _FRAMES, 1920)
+    return resized(frames, *(round(s * scale / 2) * 2 for s in (frames[0].width, frames[0].height)))
+
+
 def _made(path: Path, clean: list, chain: Chain) -> float:
     frames, size = clean, (clean[0].width, clean[0].height)
     frames = resized(frames, *(round(side * chain.share / 2) * 2 for side in size))
@@ -86,13 +94,13 @@ def _made(path: Path, clean: list, chain: Chain) -> float:
     return float(np.clip(scores, 0, 100).mean())
 
 
-def _outcomes(numbered: tuple[int, Path]) -> list[Outcome]:
+def _outcomes(scale: float, numbered: tuple[int, Path]) -> list[Outcome]:
     (turn, clip), found, clean = numbered, [], []
     for number, chain in enumerate(_chains(turn)):
-        label = cached(f"chains/{clip.stem}-{number}.json", Path.touch)
+        label = cached(f"chains/{scale:.2f}/{clip.stem}-{number}.json", Path.touch)
         video = label.with_suffix(".mkv")
         if not label.read_text():
-            clean = clean or read_frames(clip, _FRAMES, 1920)
+            clean = clean or _original(clip, scale)
             label.write_text(json.dumps(_made(video, clean, chain)))
         means = monitor.score(video, ["quality", "resolution"]).measures
         estimator = LastEncode()
@@ -110,18 +118,22 @@ def _outcomes(numbered: tuple[int, Path]) -> list[Outcome]:
     return found
 
 
-def outcomes() -> list[Outcome]:
+def outcomes(scale: float) -> list[Outcome]:
     clips = [
         *files_of("masters"),
         data("defocus", "cockatoo.mp4"),
         data("formats", "nasa_13013.mp4"),
     ]
     with ProcessPoolExecutor() as pool:
-        return [each for found in pool.map(_outcomes, enumerate(clips)) for each in found]
+        return [
+            each
+            for found in pool.map(partial(_outcomes, scale), enumerate(clips))
+            for each in found
+        ]
 
 
-def main() -> None:
-    found, verdicts, rows = outcomes(), Verdicts(), []
+def _report(found: list[Outcome], verdicts: Verdicts) -> None:
+    rows = []
     for kind in ("once", "twice", "enlarged", "all"):
         chosen = [each for each in found if kind in (each.kind, "all")]
         truth, ours, blind = np.transpose([(e.vmaf, e.quality, e.last_encode) for e in chosen])
@@ -147,6 +159,13 @@ def main() -> None:
     }
     verdicts.at_least(f"Of {len(said[True])} enlargements, found", np.mean(said[True]), 0.95)
     verdicts.at_most(f"Of {len(said[False])} others, called enlarged", np.mean(said[False]), 0.02)
+
+
+def main() -> None:
+    verdicts = Verdicts()
+    for name, scale in _ORIGINALS.items():
+        print(f"Originals {name}:\n")
+        _report(outcomes(scale), verdicts)
     verdicts.finish()
 
 

@@ -18,6 +18,8 @@ POOLS = 3
 """The ways in which the network weighs the windows."""
 
 _MOTION_STEP = 8
+# No picture is better than its last encode has left it, but that is an estimate too.
+_DOUBT = 5.0
 # In points of VMAF. The scale bends this gently at its ends, so that pictures there still rank.
 _BOTTOM_BEND, _TOP_BEND = 4.0, 1.5
 
@@ -98,7 +100,8 @@ def look_at(luma: Plane, hints: Hints, windows: int = WINDOWS, phase: float = 0.
     scores = _layer("scores", _rectified("hinted", np.concatenate([whole, hints.inputs()])))
     shrunk, enlarged, graphic, damaged = _layer("traits", whole).tolist()
     share = min(math.exp(shrunk), 1.0) if enlarged > 0 else 1.0
-    overall, coding = (_on_the_scale(score) for score in scores.tolist())
+    best = hints.last_encode + _DOUBT if hints.last_encode and hints.scale >= 1 else math.inf
+    overall, coding = (min(_on_the_scale(score), best) for score in scores.tolist())
     return Look(overall, max(coding, overall), share, _chance(graphic), damaged)
 
 

@@ -42,7 +42,7 @@ class Freezes:
         self._motion = self._last_change = 0.0
         self._has_stopped_dead: bool | None = None
         self._leap: tuple[Spell, float] | None = None
-        self._steady_frames = 0
+        self._steady_frames = self._graphic_lead = 0
         self._recoded_at = -math.inf
 
     def still_for(self, time: float) -> float:
@@ -71,14 +71,16 @@ class Freezes:
             self._first = None
         elif self._first is None and self._may_stop(glance, before):
             self._first, self._anchor, self._has_stopped_dead = before, glance.thumbnail, None
-            self._recoded_at = -math.inf
+            self._recoded_at, self._graphic_lead = -math.inf, 0
         elif self._first and not self._goes_on(glance):
-            self._end(self._first, glance, is_graphic=is_graphic)
+            self._end(self._first, glance)
             self._first = None
+        # The looks lag behind a cut, and one may be wrong, so the frames of a still have a vote.
+        self._graphic_lead += 1 if is_graphic else -1
         if self._first is None:
             self._last_change = glance.change
         elif self.still_for(glance.time) >= SHORTEST_SECONDS:
-            self.spell = self._spell_until(self._first, glance, is_graphic=is_graphic)
+            self.spell = self._spell_until(self._first, glance)
         if self._leap and glance.time >= self._leap[0].end + _AFTERMATH_SECONDS:
             (spell, leap), self._leap = self._leap, None
             if _STIRRING < self._past.motion(glance.time) < leap / _LEAP:
@@ -119,7 +121,7 @@ class Freezes:
         is_a_refresh = is_rare and self._motion > max(2 * glance.change, _MOVING)
         return glance.change < _RECODED and (glance.is_keyframe or is_a_refresh)
 
-    def _spell_until(self, first: Glance, glance: Glance, *, is_graphic: bool) -> Spell:
+    def _spell_until(self, first: Glance, glance: Glance) -> Spell:
         if self._has_stopped_dead is None:
             is_blended = self._past.has_faded(first.time) or self._past.dissolve_from(first.time)
             earlier = self._past.at(first.time - max(_CUT_SECONDS, first.step)).thumbnail
@@ -130,10 +132,12 @@ class Freezes:
             self._has_stopped_dead = self._motion > _MOVING and not (is_blended or is_a_cut)
         onset: Onset = "breaks in" if self._has_stopped_dead else "cut"
         frames = None, first.frame
-        return Spell(first.time, glance.time, frames, STOPS, onset, is_graphic=is_graphic)
+        return Spell(
+            first.time, glance.time, frames, STOPS, onset, is_graphic=self._graphic_lead > 0
+        )
 
-    def _end(self, first: Glance, glance: Glance, *, is_graphic: bool) -> None:
+    def _end(self, first: Glance, glance: Glance) -> None:
         if glance.time - first.time >= SHORTEST_SECONDS:
-            self.spell = self._spell_until(first, glance, is_graphic=is_graphic)
+            self.spell = self._spell_until(first, glance)
             if not self._has_stopped_dead and is_same_shot(first, glance):
                 self._leap = self.spell, glance.change

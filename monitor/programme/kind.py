@@ -70,6 +70,7 @@ class Kinds:
         if self._view is None or correlation(self._view, glance.thumbnail) < _SAME_SCENE:
             if self._view is not None:
                 self._turns, self._turned_at = self._turns + 1, glance.time
+                self._scenes.append(self._view)
             self._view, self._held_seconds = glance.thumbnail, 0.0
         self._held_seconds += _LOOK_SECONDS * (not is_graphic and not is_still)
         self.is_programme &= self._held_seconds < _CAMERA_SECONDS or not self._is_live

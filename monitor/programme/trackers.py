@@ -26,6 +26,8 @@ from monitor.programme.stutters import Stutters
 # In points of `quality` times seconds: how much must be made good for a poor spell to be over.
 _RECOVERY = 60.0
 _LONGEST_LOOK_SECONDS = 2.5
+# A cover on a lens is as plain as a title, so only a sure graphic speaks for a programme.
+_SURELY = 0.9
 
 
 class Sight(NamedTuple):
@@ -47,7 +49,7 @@ class ProgrammeTrackers:
     def __init__(self, limits: Limits, *, is_live: bool) -> None:
         self.kinds, self.notes = Kinds(is_live=is_live), Notes(is_kept=not is_live)
         self.on_edit: Callable[[float], None] = lambda time: None
-        self.is_graphic = False
+        self.is_graphic = self._is_lettered = False
         self._is_live = is_live
         self._past = past = Past()
         self._shots, self._freezes = Shots(past), Freezes(past)
@@ -72,9 +74,7 @@ class ProgrammeTrackers:
 
     @property
     def may_be_an_opening_title(self) -> bool:
-        last = self._last
-        is_lettered = self.is_graphic and last is not None and not self._blackness.is_black
-        return is_lettered and self.kinds.is_newly_seen
+        return self._is_live and self._is_lettered and self.kinds.is_newly_seen
 
     def interrupt(self) -> None:
         """The time until the next frame was not seen, and so is no gap in the programme."""
@@ -91,9 +91,8 @@ class ProgrammeTrackers:
         self._past.add(glance)
         if sight.look:
             self.is_graphic = sight.look.graphic > 0.5
-            self._graphic_at = (
-                glance.time if self.is_graphic and not glance.is_blank else self._graphic_at
-            )
+            self._is_lettered = sight.look.graphic > _SURELY and not glance.is_blank
+            self._graphic_at = glance.time if self._is_lettered else self._graphic_at
         is_graphic, was_still = self.is_graphic, freezes.still_for(glance.time) > SHORTEST_SECONDS
         in_step = before if sight.follows_the_last else None
         self._follow_the_shots(glance, in_step, was_still=was_still)
@@ -137,7 +136,7 @@ class ProgrammeTrackers:
             self.notes.add_edit(edit)
             self._stutters.begin_a_shot()
             self.on_edit(edit.time)
-        self.kinds.add(glance, is_graphic=self.is_graphic, is_still=was_still)
+        self.kinds.add(glance, is_graphic=self._is_lettered, is_still=was_still)
 
     def _take_a_look(self, glance: Glance, look: Look) -> None:
         """Other faults spoil the picture too, and are no want of bits."""

@@ -18,6 +18,7 @@ from monitor.synthetic import faults
 from tests.support import media, needs
 from tests.support.command import vqmon, vqmon_json
 from training.ladders import Footage, bare, labelled, read_frames, write
+from training.vmaf import vmaf
 
 # x265's pool of threads runs at a low priority, and so would wait for all the other tests.
 QUIET = {"x265-params": "log-level=none:pools=none"}
@@ -58,7 +59,10 @@ def master():
 
 def decoded(path, *size):
     with av.open(str(path)) as container:
-        frames = [bare(frame.reformat(*size)) for frame in container.decode(video=0)]
+        frames = [
+            bare(frame.reformat(*size, interpolation="BICUBIC"))
+            for frame in container.decode(video=0)
+        ]
     return Footage("", 25, frames)
 
 
@@ -92,7 +96,8 @@ def test_enlarging_is_named_and_renditions_are_compared_at_one_size(tmp_path):
         [r["measures"][n]["mean"] for r in results] for n in ("quality", "resolution")
     )
     assert shares == [1, 1, pytest.approx(1 / 3, abs=0.06)]
-    assert qualities[1] == pytest.approx(qualities[2], abs=10)
+    truth = np.mean(vmaf(decoded(enlarged).frames, master.frames))
+    assert qualities[1:] == pytest.approx([truth] * 2, abs=15)
     assert min(qualities[0], quality(small)) > qualities[1] + 12
     assert "It is 720p, with the detail of 240p." in vqmon("score", enlarged).stdout
     with_report = vqmon_json(
