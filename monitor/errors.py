@@ -31,6 +31,10 @@ class UsageError(ValueError):
     """An option, a configuration or a table is wrong. One line for each mistake."""
 
 
+class LaterFormatError(ValueError):
+    """A stored file is from a later release."""
+
+
 class NotNowError(Exception):
     """What an operator asks for is well formed, but cannot be done as things stand."""
 

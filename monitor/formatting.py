@@ -18,11 +18,11 @@ def printable(text: str) -> str:
 
 def spreadsheet_cell(value: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")
-    ):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    is_a_formula = value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")
+    # The CSV writer quotes only its own line ending, and a spreadsheet ends a row at either.
+    return "'" * is_a_formula + re.sub(r"\r\n?", "\n", value)
 
 
 def figure(value: float | None) -> str:

@@ -5,8 +5,9 @@ import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import Empty
 
+from monitor import signals
 from monitor.config.values import Listen
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.resources import Memory, allow_many_sockets
@@ -27,11 +28,7 @@ def run(
     daemon: Daemon, listener: socket.socket, carry_on: Callable[[], bool] = lambda: True
 ) -> None:
     """Serve until SIGTERM or SIGINT, or until `carry_on`, asked at each tick, says no."""
-    # Unlike an Event, this is safe to use from a signal handler.
-    received: SimpleQueue[int] = SimpleQueue()
-    for name in ("SIGTERM", "SIGINT", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda number, _: received.put(number))
+    signals.catch("SIGTERM", "SIGINT", "SIGHUP")
     allow_many_sockets()
     memory = Memory()
     serve(create_app(daemon), listener)
@@ -44,7 +41,7 @@ def run(
     try:
         while carry_on():
             with suppress(Empty):
-                if received.get(timeout=_TICK_SECONDS) in (signal.SIGTERM, signal.SIGINT):
+                if signals.received.get(timeout=_TICK_SECONDS) in (signal.SIGTERM, signal.SIGINT):
                     break
                 daemon.reload()
             daemon.tick()

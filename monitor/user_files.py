@@ -1,8 +1,8 @@
 """Reading text files as editors and spreadsheets save them."""
 
-import codecs
 import csv
 import io
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,17 +12,31 @@ from monitor.errors import UsageError, system_cause
 
 Row = tuple[int, list[str]]
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_CODE_PAGES = (874, 932, 949, *range(1250, 1258))
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "big5"),
+    *(f"cp{number}" for number in _CODE_PAGES),
 )
 
 
 def read_text(path: Path, limit: int) -> str:
-    """Return a file's text, with plain newlines. `limit` is in bytes."""
+    """Return Unicode text, with plain newlines. `limit` is in bytes."""
+    data = _content(path, limit)
+    return _decoded(path, data, json.detect_encoding(data))
+
+
+def read_table(path: Path, limit: int) -> str:
+    """Like `read_text`, for what a spreadsheet may have saved in a code page."""
+    import chardet
+
+    data = _content(path, limit)
+    found = chardet.detect(data, max_bytes=limit, include_encodings=_ENCODINGS)["encoding"]
+    # No code page reads a file rightly that is in part UTF-8, and a password would be garbled.
+    is_mixed = (found or "").startswith("Windows") and re.search(rb"[\xc3-\xc5][\x80-\xbf]", data)
+    return _decoded(path, data, found if found and not is_mixed else "utf-8")
+
+
+def _content(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -34,32 +48,16 @@ def read_text(path: Path, limit: int) -> str:
         raise UsageError(
             f"{path}: it is a workbook or a document; save it as CSV, or as plain text"
         )
-    encoding = _encoding(data)
+    return data
+
+
+def _decoded(path: Path, data: bytes, encoding: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        text = _as_windows_saves_it(data) if encoding == "utf-8" else ""
-        if not text:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise UsageError(f"{path}:{line}: this is not UTF-8 text; save it as UTF-8") from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{path}:{line}: this is not UTF-8 text; save it as UTF-8") from None
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _as_windows_saves_it(data: bytes) -> str:
-    """Read Windows-1252. Three accented letters running mean some other alphabet, so give none."""
-    with suppress(UnicodeDecodeError):
-        if not re.search(rb"[\xc0-\xff]{3}|\0", data) and not data.startswith(codecs.BOM_UTF8):
-            return data.decode("cp1252")
-    return ""
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if data[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-16-be" if data[:1] == b"\0" else "utf-8"
 
 
 def readings_as_a_table(text: str) -> Iterator[list[Row]]:

@@ -53,12 +53,19 @@ class Watcher:
         self._glanced_number = -1
         self._is_patrolled = plan.every is not None
         self.picture_builder = PictureBuilder(plan.area, subsamples_previous=self._is_patrolled)
-        self._last_area: Area | None = None
+        self._last_area = (
+            None if learned.ignored is None else Area(plan.area.region, learned.ignored)
+        )
         self._looks = Sampler(_LOOKS_A_SECOND)
         self._scorer = Scorer(plan.measures)
         self._observes = any_needs(plan.measures, "view") or any(
             descriptor_of(rule.name, rule.measure).subject == "picture" for rule in plan.rules
         )
+
+    @property
+    def learned(self) -> Learned:
+        area = self._last_area
+        return replace(self.state.learned, ignored=area.ignore if area else None)
 
     @property
     def observes(self) -> bool:
@@ -113,7 +120,7 @@ class Watcher:
     def _follow_the_area(self, metered: MeteredFrame, seen: Observation) -> None:
         """A box drawn over the scene's brightest or sharpest part must not pass for a fault."""
         former, self._last_area = self._last_area, self.picture_builder.area
-        if former is not None and former != self._last_area:
+        if former is not None and {*former.ignore} != {*self._last_area.ignore}:
             picture = PictureBuilder(former).picture(metered)
             if before := observe(picture, keyframe=seen.keyframe, closely=False):
                 self.state.allow_for_new_area(before, seen)

@@ -33,6 +33,7 @@ KEYS = {
     schema.Root: "listen state_dir defaults streams web incidents notify mqtt "
     "maintenance heartbeat series",
     schema.Stream: "name url username password password_file headers ca_file verify_tls transport "
+    "headers_for "
     "rendition timeout decode fps measures markov windows region ignore alerts view program "
     "labels every enabled kind",
     schema.Alert: "for severity measure window above below clear ratio",
@@ -48,6 +49,7 @@ SERIES = (
     "alert_firing alert_threshold stream_up stream_info last_frame_timestamp_seconds build_info "
     "frames_decoded_total frames_scored_total frames_skipped_total received_bytes_total "
     "decode_errors_total processing_seconds_total connection_failures_total "
+    "store_writable "
     "config_last_reload_successful stalls_total continuity_errors_total received_frame_rate "
     "lag_seconds stream_kind_info"
 )

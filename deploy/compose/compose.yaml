@@ -12,8 +12,8 @@ services:
           exec vqmon watch --config /etc/vqmon/vqmon.yaml --listen 0.0.0.0:10854 --state-dir /var/lib/vqmon
         fi
         exec vqmon demo --seconds 365d --listen 0.0.0.0:10854
-    # Passwords, for the variables in the configuration.
-    env_file: [{path: ./secrets.env, required: false}]
+    # Passwords, for the variables in the configuration. Only `raw` leaves a $ in one alone.
+    env_file: [{path: ./secrets.env, required: false, format: raw}]
     ports: ["127.0.0.1:10854:10854"]
     volumes:
       - ./config:/etc/vqmon:ro

@@ -84,7 +84,6 @@ groups:
     annotations:
       summary: '{{ $labels.stream }} has moved'
       description: The camera no longer shows what it did. Put it back, or say that the new view is normal.
-        After a day it is accepted.
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
   - alert: VqmonPictureTinted

@@ -16,7 +16,8 @@ from monitor.temporal.habit import Habit
 from monitor.temporal.light import Light
 from monitor.temporal.recent import Recent
 from monitor.temporal.stillness import Stillness
-from monitor.view.aim import Aim
+from monitor.temporal.usual_colour import usual_colour
+from monitor.view.aim import Aim, Turn
 from monitor.view.fixity import ViewKind
 from monitor.view.reading import Reading
 from monitor.view.verdicts import Lighting
@@ -32,7 +33,6 @@ _USUAL_DAY = 0.5
 _NO_COLOUR, _LOST_COLOUR = 0.012, 1.2
 # With more, what looks garbled may be the noise of a dark night.
 _SOME_NOISE = 0.5
-_COLOUR_SECONDS = 3600.0
 # A view that has been seen to change is only watched for the day on which it stops.
 _MOVING_LOOK_SECONDS = 5.0
 # Unchanged for longer than this, a picture is no sign of a live camera. Looks that are further
@@ -40,8 +40,6 @@ _MOVING_LOOK_SECONDS = 5.0
 _STILL_SECONDS = 60.0
 # A stillness or a cut gets closer looks for this long, which is enough to show it as a fault.
 _FRESH_STILLNESS_SECONDS, _FRESH_CUT_SECONDS = 20.0, 6.0
-# However long the gap before a look, it counts for at most this in the usual colour.
-_LONGEST_COLOUR_STEP_SECONDS = 600.0
 
 
 class CameraTrackers:
@@ -149,7 +147,7 @@ class CameraTrackers:
     def see(
         self, time: float, clock: float | None, seen: Observation, alarms: Mapping[str, Standing]
     ) -> PictureEvidence:
-        self._track(time, clock, seen)
+        has_started_afresh = self._track(time, clock, seen)
         still = self.stillness.add(time, seen, was_frozen=alarms["frozen"].firing)
         habitual = (name for name in alarms if ALERTS[name].may_be_habit)
         excuses = {name: self._excuse(name, is_pending=alarms[name].active) for name in habitual}
@@ -169,20 +167,22 @@ class CameraTrackers:
             self.aim.is_fixed,
             self.aim.may_be_fixed,
             self.is_astray,
-            self.aim.was_move_accepted,
             self.is_dark,
             self.is_night,
             self.is_infrared,
             self.habit.is_blackout,
             self.is_dark and bool(self._excuse("black", is_pending=False)),
             {name: excuse for name, excuse in excuses.items() if excuse},
+            has_started_afresh,
         )
         limits = (each for n in alarms for each in ALERTS[n].cut_limits(alarms[n], evidence))
         changed = [each.name for each in limits if self.cuts.excuse(*each)]
         return evidence._replace(changed_by_a_cut=changed) if changed else evidence
 
-    def _track(self, time: float, clock: float | None, seen: Observation) -> None:
-        self.time, self.seen = time, seen
+    def _track(self, time: float, clock: float | None, seen: Observation) -> bool:
+        """Return whether what was normal has been given up."""
+        self.time, self.seen, was_fixed = time, seen, self.aim.is_fixed
+        is_afresh = self.baseline.learned.size not in (seen.size, (0, 0))
         self._clock, self._has_clock = time if clock is None else clock, clock is not None
         self.cuts.add(time, seen)
         self._recent.add(time, seen.levels)
@@ -194,12 +194,12 @@ class CameraTrackers:
         self._has_looked = seen.thumbnail is not None and is_due
         if self._has_looked:
             self._step, self._looked_at = step if math.isfinite(step) else 0, time
-            self._look(seen)
+            is_afresh |= self._look(seen) in ("moved", "moved again")
+        return is_afresh or was_fixed > self.aim.is_fixed
 
     def learn(self, verdict: Verdict) -> Doubt | None:
         """Take what the alerts made of the newest frame, and say why that is in doubt, if it is."""
         excused = verdict.excused
-        self.aim.keeps_former_view = "moved" in verdict.accepted
         if self._has_looked:
             by_night = [alert for alert, excuse in excused.items() if excuse == "night"]
             lasting = {*verdict.firing, *excused.keys() - by_night}
@@ -271,7 +271,7 @@ class CameraTrackers:
         is_recognised = self.reading is not None and self.reading.is_recognised
         return Light(brightness, self._is_grey, is_night, is_dark, is_recognised and not is_blank)
 
-    def _look(self, seen: Observation) -> None:
+    def _look(self, seen: Observation) -> Turn | None:
         assert seen.thumbnail is not None
         habit, self.reading = self.habit, None
         habit.see(self._clock, self._light(seen.levels))
@@ -288,12 +288,8 @@ class CameraTrackers:
             self.baseline, self.reading = Baseline(self._former_baselines), None
         elif turn == "resized":
             self.reading = None
+        return turn
 
     def _learn_colour(self) -> None:
         if self.colour and not self._is_grey:
-            share = min(self._step, _LONGEST_COLOUR_STEP_SECONDS) / _COLOUR_SECONDS
-            now, usual = self.colour.balance, self.balance or self.colour.balance
-            red, blue = (
-                then + share * (value - then) for value, then in zip(now, usual, strict=True)
-            )
-            self.balance = red, blue
+            self.balance = usual_colour(self.balance, self.colour.balance, self._step)

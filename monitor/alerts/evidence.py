@@ -39,7 +39,6 @@ class PictureEvidence(NamedTuple):
     may_be_fixed: bool
     is_astray: bool
     """Whether a fixed camera's picture is not of the view that it last had."""
-    was_move_accepted: bool
 
     is_dark: bool
     """Whether there is too little light to see by."""
@@ -49,6 +48,8 @@ class PictureEvidence(NamedTuple):
     is_blind_by_habit: bool
     excuses: Mapping[str, Excuse]
     """The alerts whose faults would be a habit of this camera now."""
+    has_started_afresh: bool = False
+    """Whether what was normal has just been given up, for another view or another size."""
     changed_by_a_cut: Collection[str] = ()
     """The levels that went towards their limits just as the view changed."""
 

@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple
 
 from monitor.alerts.alarm import Alarm, AlertReport, Ending
 from monitor.alerts.descriptor import Evidence, Excuse, Finding, Standing, Subject
+from monitor.alerts.endings import Endings
 from monitor.alerts.rule import Rule
 from monitor.alerts.table import alerts_of, hiders_among
 
@@ -54,6 +55,7 @@ class Judge(Generic[Evidence]):
         self.faulty: list[str] = []
         """All the faults of the latest evidence, be they hidden, excused or accepted."""
         self.accepted: list[str] = []
+        self.endings = Endings()
 
     @property
     def reports(self) -> tuple[AlertReport, ...]:
@@ -115,7 +117,7 @@ class Judge(Generic[Evidence]):
         """Count the latest findings, and return the alerts that have fired or cleared."""
         self.accepted = list(accepted)
         for name in accepted:
-            self._findings[name] = self._findings[name]._replace(faulty=False)
+            self._findings[name] = self._findings[name]._replace(faulty=False, ending="accepted")
         # Habit keeps an alert from firing. It never ends one.
         quiet = (n for n in self.faulty if n not in accepted and not self._alarms[n].firing)
         were_excused, excused_once = self.excused, self._newly_excused
@@ -134,6 +136,7 @@ class Judge(Generic[Evidence]):
                 alarm.began_at = min(alarm.began_at, excused_once[name])
             if alarm.firing != was_firing and name in self._on:
                 transitions.append(self._report(name))
+            self.endings.note(name, time, is_faulty=bool(finding.faulty), is_firing=alarm.firing)
         return transitions
 
     def weigh(self, time: float, evidence: Evidence) -> list[AlertReport]:
@@ -199,12 +202,9 @@ class Judge(Generic[Evidence]):
     def _report(self, name: str) -> AlertReport:
         finding = self._findings[name]
         report = self._alarms[name].report(finding.value, finding.limit)
-        is_plain = finding.pictures is None and finding.ending == report.ending
-        return (
-            report
-            if is_plain
-            else report._replace(ending=finding.ending, pictures=finding.pictures)
-        )
+        ending = self.endings.of(name, finding.ending)
+        is_plain = finding.pictures is None and ending == report.ending
+        return report if is_plain else report._replace(ending=ending, pictures=finding.pictures)
 
     def _hidden_by(self, name: str) -> set[str]:
         ours, hiders = self._findings[name], set()

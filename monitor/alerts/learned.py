@@ -1,7 +1,10 @@
 """All that a stream has learned, and keeps across a restart."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from monitor.alerts.alarm import Ending
+from monitor.measures.shared.area import Shares
 from monitor.temporal.baseline import Baselines
 from monitor.temporal.hours import Hours
 from monitor.view.fixity import Fixity
@@ -19,3 +22,7 @@ class Learned:
     balance: tuple[float, float] | None = None
     """The usual colour, as `Colour.balance` has it."""
     is_programme: bool = False
+    ignored: tuple[Shares, ...] | None = None
+    """The boxes that were left out of the picture."""
+    unproven: Mapping[str, Ending] = field(default_factory=dict)
+    """How each of these alerts ends, unless its fault is seen again. See `Endings`."""

@@ -13,13 +13,11 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
     limit, reading = alarm.rule.above, picture.reading
     assert limit is not None
     if not picture.is_fixed:
-        return Finding()
+        return Finding(ending="switched_off")
     if picture.memory.former:
         return Finding(True, picture.memory.moved_by, limit)
     is_moved, shift = (reading.verdict == "moved", reading.shift) if reading else (False, None)
-    return Finding(
-        is_moved, shift, limit, ending="accepted" if picture.was_move_accepted else "recovered"
-    )
+    return Finding(is_moved, shift, limit)
 
 
 ALERT = Alert(
@@ -42,6 +40,6 @@ ALERT = Alert(
     words=Words(
         "has moved",
         "The camera no longer shows what it did.",
-        "Put it back, or say that the new view is normal. After a day it is accepted.",
+        "Put it back, or say that the new view is normal.",
     ),
 )

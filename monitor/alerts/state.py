@@ -7,7 +7,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from monitor.alerts.accepted import Acceptance, AcceptedFaults, Sample
-from monitor.alerts.alarm import AlertReport
+from monitor.alerts.alarm import AlertReport, Ending
 from monitor.alerts.camera import CameraTrackers
 from monitor.alerts.custom import Measures
 from monitor.alerts.descriptor import Doubt, Kind, Verdict
@@ -16,6 +16,7 @@ from monitor.alerts.judge import Judge, Reasoning
 from monitor.alerts.learned import Learned
 from monitor.alerts.programme_state import ProgrammeState
 from monitor.alerts.rule import Rule
+from monitor.alerts.table import RELATIVE
 from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat, Observation
 from monitor.programme.trackers import Sight
@@ -84,7 +85,9 @@ class StreamState:
 
     @property
     def learned(self) -> Learned:
-        return replace(self._camera.learned, is_programme=self.kind == "programme")
+        unproven = {n: end for judge in self._judges for n, end in judge.endings.unproven.items()}
+        is_programme = self.kind == "programme"
+        return replace(self._camera.learned, is_programme=is_programme, unproven=unproven)
 
     @property
     def wants_glances(self) -> bool:
@@ -141,6 +144,10 @@ class StreamState:
         evidence = camera.see(time, clock, seen, judge.standings) if seen else None
         matches = {}
         if evidence:
+            if evidence.has_started_afresh:
+                # A camera that has moved again is still held to where it first looked.
+                kept = {"moved"} if evidence.memory.former else set()
+                judge.endings.unsettle(RELATIVE.intersection(judge.firing) - kept, "reset")
             faults = judge.test(evidence)
             matches = {n: match for n in faults if (match := self.accepted.match(n, evidence))}
             transitions += judge.count(time, evidence.excuses, matches)
@@ -197,14 +204,19 @@ class StreamState:
     def allow_for_new_area(self, before: Observation, after: Observation) -> None:
         """Take one frame as it looks in the area that was measured so far, and in the new one."""
         self._camera.baseline.allow_for_new_area(before.levels, after.levels)
+        for judge in self._judges:
+            judge.endings.unsettle(judge.firing, "switched_off")
 
-    def resume(self, names: Collection[str]) -> list[AlertReport]:
+    def resume(self, names: Collection[str], unproven: Mapping[str, Ending]) -> list[AlertReport]:
         """Let the alerts that fired before a restart carry on, until they are seen to be over."""
         resumed = self._own_judge.resume(names)
         if self.programme and self.kind == "programme":
             resumed += self.programme.resume(names)
         else:
             resumed += self._judge.resume(names) + self._sound_judge.resume(names)
+        for judge in self._judges:
+            for name in unproven.keys() & judge.firing:
+                judge.endings.unsettle([name], unproven[name])
         self.report = self.report._replace(alerts=self._alerts())
         return resumed
 

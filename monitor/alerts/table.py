@@ -48,6 +48,8 @@ PROGRAMME_ALERTS: dict[str, Alert[Any]] = {
 """For a programme, these take the place of the alerts on the picture and the sound."""
 ALERTS = _FOR_ANY_STREAM | {n: a for n, a in PROGRAMME_ALERTS.items() if n not in _FOR_ANY_STREAM}
 """One for each name. It has the keys that a configuration may give."""
+RELATIVE = frozenset(("blurry", "obscured", "moved", "overexposed", "starved"))
+"""A camera's alerts that compare its picture with what was learned."""
 BUILT_IN = {name: alert.defaults for name, alert in _FOR_ANY_STREAM.items()}
 DEFAULT_RULES = tuple(a.defaults for a in _FOR_ANY_STREAM.values() if a.is_on_by_default)
 PROGRAMME_RULES = tuple(alert.defaults for alert in PROGRAMME_ALERTS.values())

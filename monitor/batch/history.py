@@ -117,7 +117,7 @@ class History:
                 if not alert.is_over and margin > self._worst.get(name, (0.0,))[0]:
                     self._worst[name] = margin, frame
             elif name in self._firing:
-                if alert.ending == "accepted":
+                if alert.ending != "recovered":
                     self._accepted.append(self._firing[name])
                 self._close(name)
             else:

@@ -170,7 +170,7 @@ class Review:
     """Whether the alerts came to know what is normal, if they need to."""
     traces: tuple[Trace, ...] = ()
     accepted: tuple[int, ...] = ()
-    """The events that ended only because their fault became the new normal."""
+    """The events that ended only because what is normal was learned afresh."""
     shots: tuple[Shot, ...] = ()
     worst_shots: tuple[Moment, ...] = ()
     explanation: tuple[Stretch, ...] | None = None

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from monitor import signals
 from monitor.cli.console import option, start_logging
 from monitor.config.values import DEFAULT_LISTEN, parse_listen
 from monitor.errors import UsageError
@@ -27,6 +28,9 @@ def watch(
     ] = None,
 ) -> None:
     """Watch streams: keep their incidents, send messages, and serve pages and metrics."""
+    # A reload may be asked for long before the daemon is ready.
+    signals.catch("SIGHUP")
+
     from monitor.config.load import load_plan, load_settings, streams_for
     from monitor.config.settings import MAX_HELD_OPEN, MAX_STREAMS, Settings
     from monitor.config.shard import parse_shard
@@ -37,7 +41,7 @@ def watch(
     part = option("--shard", parse_shard, shard)
 
     def read_settings() -> Settings:
-        settings = load_settings(config) if config else Settings(())
+        settings = load_settings(config, address) if config else Settings(())
         streams, disabled = settings.streams, settings.disabled
         if urls:
             taken = {stream.name for stream in streams + disabled}

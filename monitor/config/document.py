@@ -23,6 +23,7 @@ MAX_VALUES = 500_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}")
+_BARE_VARIABLE = re.compile(r"(^|[:= ])\$[A-Z_][A-Z0-9_]+(@|&|$)|^%[A-Z_]{3,}%$")
 _ODD_SPACES = re.compile(r"(?m)(?:^|(?<=[:-]))[ \xa0\u202f\u2003]+(?=\S)|[ \xa0]+$")
 _FREE_TEXT = ("name", "username", "password", "url", "webhook")
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e\xab\xbb"
@@ -148,27 +149,38 @@ class Document:
                 self._problems[*place, key, line] = line, message
             else:
                 seen[key] = self._lines[*place, key] = line
-                if isinstance(value_node, yaml.ScalarNode) and (
-                    slip := self._slip(key, value_node)
-                ):
-                    self.warn((*place, key), f"{key}: {slip}")
+                if isinstance(value_node, yaml.ScalarNode):
+                    self._look_for_slips((*place, key), value_node)
                 if not (self._is_ours and _is_absent(key, value_node)):
                     own[key] = self._convert(value_node, (*place, key), depth)
                 elif not value_node.value and node.flow_style and "password" in own:
                     self.complain((*place, key), "a value with a comma needs quotes")
         return merged | own
 
-    def _slip(self, key: str, node: yaml.ScalarNode) -> str | None:
-        """Say how a value is read otherwise than meant. It may be a secret, so is not quoted."""
-        value, end = node.value, node.end_mark
+    def _look_for_slips(self, place: Place, node: yaml.ScalarNode) -> None:
+        """Say how a value is read otherwise than meant. It may be a secret, so is not quoted.
+
+        A wrong password may lock its account, so there it is an error, unless it is in quotes.
+        """
+        key, value, end = place[-1], node.value, node.end_mark
         rest = self._text[end.line][end.column :] if end and end.line < len(self._text) else ""
-        if not node.style and key in _FREE_TEXT and re.match(r"\s*#\S", rest):
-            return "YAML takes all from the # on for a comment; put the value in quotes"
-        if len(value) > 1 and value[0] in _CURLY_QUOTES and value[-1] in _CURLY_QUOTES:
-            return "its curly quotes are part of the value; type straight ones"
-        if re.search(r"^\$[A-Z_][A-Z0-9_]+$|^%[A-Z_]{3,}%$|[:=]\$[A-Z_][A-Z0-9_]+(@|&|$)", value):
-            return "this is taken as it stands; write a variable as ${NAME}"
-        return None
+        is_cut = key in _FREE_TEXT and re.match(r"\s*#\S", rest)
+        is_secret = key == "password" or "headers" in place[:-1]
+        if is_secret and not _VARIABLE.fullmatch(value):
+            is_cut = re.match(r"\s*#", rest)
+        is_address = key in ("url", "webhook")
+        if is_cut and not node.style:
+            slip = "YAML takes all from the # on for a comment; put the value in quotes"
+            is_secret |= is_address and "@" in rest and "@" not in value
+        elif len(value) > 1 and value[0] in _CURLY_QUOTES and value[-1] in _CURLY_QUOTES:
+            slip = "its curly quotes are part of the value; type straight ones"
+        elif _BARE_VARIABLE.search(value):
+            slip = "this is taken as it stands; write a variable as ${NAME}, or text in quotes"
+            is_secret |= is_address
+        else:
+            return
+        is_an_error = is_secret and self._is_ours and not node.style
+        (self.complain if is_an_error else self.warn)(place, f"{key}: {slip}")
 
     def _substitute(self, match: re.Match[str], place: Place) -> str:
         escaped, name, default = match.groups()

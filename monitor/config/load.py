@@ -10,10 +10,12 @@ from monitor.config import schema
 from monitor.config.alerts import Layer, merge_programme_rules, merge_rules
 from monitor.config.document import Document, Place
 from monitor.config.files import beside, checked_ca_file, read_password
+from monitor.config.inheritance import inherit
 from monitor.config.receivers import broker_of, heartbeat_of, maintenance_of, receivers_of
 from monitor.config.settings import Plan, Retention, Settings, StreamSettings
 from monitor.config.validate import validate
-from monitor.config.web import web_of
+from monitor.config.values import DEFAULT_LISTEN, Listen
+from monitor.config.web import refuse_an_open_admin, web_of
 from monitor.errors import UsageError
 from monitor.measures.shared.area import Area
 from monitor.measures.table import select
@@ -27,8 +29,8 @@ _DEFAULTS: Place = ("defaults",)
 _ONLY_FOR_WATCHING = ("streams", "web", "notify", "mqtt", "heartbeat")
 
 
-def load_settings(path: Path) -> Settings:
-    """Read a configuration. A UsageError lists everything that is wrong with it."""
+def load_settings(path: Path, listen: Listen | None = None) -> Settings:
+    """Read a configuration. A UsageError lists all that is wrong. `listen` replaces its own."""
     document = Document(path)
     _refuse_bare_addresses(document)
     root = validate(document, schema.Root, document.data, ())
@@ -56,6 +58,8 @@ def load_settings(path: Path) -> Settings:
     broker = broker_of(document, rest.mqtt) if rest and rest.mqtt else None
     maintenance = maintenance_of(document, rest.maintenance, list(streams.values())) if rest else ()
     heartbeat = heartbeat_of(document, rest.heartbeat) if rest and rest.heartbeat else None
+    listen = listen or (rest.listen if rest else DEFAULT_LISTEN)
+    refuse_an_open_admin(document, web, listen)
     if streams and len(disabled) == len(streams):
         document.warn(("streams",), "every stream has `enabled: false`, so nothing is watched")
     document.raise_problems()
@@ -64,7 +68,7 @@ def load_settings(path: Path) -> Settings:
     state_dir = beside(document, root.state_dir) if root.state_dir else None
     return Settings(
         tuple(stream for name, stream in streams.items() if name not in disabled),
-        root.listen,
+        listen,
         state_dir,
         web,
         Retention(kept.keep, kept.max_size) if kept else Retention(on_disk=False),
@@ -161,10 +165,7 @@ def _defaults(document: Document) -> schema.Defaults:
 def _stream(
     document: Document, defaults: schema.Defaults, own: schema.Stream, place: Place
 ) -> StreamSettings:
-    inherited = defaults.model_fields_set - own.model_fields_set
-    if own.password or own.password_file:
-        inherited -= {"password", "password_file"}
-    stream = own.model_copy(update={key: getattr(defaults, key) for key in inherited})
+    stream, inherited = inherit(defaults, own)
 
     def origin(key: str) -> Place:
         return _DEFAULTS if key in inherited else place
@@ -189,6 +190,7 @@ def _stream(
         username=stream.username,
         password=password,
         headers=tuple((name, text.get_secret_value()) for name, text in stream.headers.items()),
+        headers_for=tuple(stream.headers_for),
         transport=stream.transport,
         rendition=stream.rendition,
         timeout=stream.timeout,

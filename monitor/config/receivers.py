@@ -4,6 +4,7 @@ Their addresses are secrets.
 """
 
 import logging
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,10 +39,12 @@ def apprise_service(url: str) -> Any:
     """Return Apprise's client for a URL, or None."""
     import apprise
 
+    # Or its requests would log in with what ~/.netrc has.
+    os.environ["NETRC"] = os.devnull
     # Their lines quote the address.
     logger = logging.getLogger("apprise")
     logger.propagate = False
-    logger.setLevel(logging.DEBUG)  # Only there does it say why a connection failed.
+    logger.setLevel(logging.WARNING)
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
     asset = apprise.AppriseAsset(
         app_id="vqmon",
@@ -74,7 +77,7 @@ def receivers_of(
             document.complain(place, f"notify: {error}")
             continue
         if entry.url and _is_public_by_accident(url):
-            document.warn(place, _PUBLIC_TOPIC)
+            document.complain(place, f"notify: {_PUBLIC_TOPIC}")
         receiver = Receiver(
             f"{index + 1} ({kind})",
             url,

@@ -126,6 +126,7 @@ class Defaults(Credentials):
     headers: Annotated[
         dict[str, SecretStr], PlainValidator(parse_headers), WithJsonSchema({"type": "object"})
     ] = Field({}, description="HTTP headers for playlists, keys and segments.")
+    headers_for: Texts = Field([], description="Other sites' hosts that get the `headers` too.")
     enabled: bool = Field(True, description="With `false`, it is listed and not watched.")
     labels: Labels = Field({}, max_length=16, description="Such as site or floor, to filter by.")
     ca_file: str | None = Field(None, description="Certificates of a private CA, as PEM.")

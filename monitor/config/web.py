@@ -6,6 +6,7 @@ from monitor.config import schema
 from monitor.config.document import Document, Place
 from monitor.config.files import read_password
 from monitor.config.settings import User, WebSettings
+from monitor.config.values import Listen
 
 
 def web_of(document: Document, web: schema.Web | None) -> WebSettings:
@@ -26,6 +27,15 @@ def web_of(document: Document, web: schema.Web | None) -> WebSettings:
     if url and not re.fullmatch(r"(?i)https?://[^\s/?#@]+(/[^\s?#]*)?", url):
         document.complain(("web", "url"), "url: write it like https://vqmon.example, with no login")
     return WebSettings(tuple(users), web.admin, web.public_pictures, url)
+
+
+def refuse_an_open_admin(document: Document, web: WebSettings, listen: Listen) -> None:
+    if web.admin and not web.users and not listen.is_loopback:
+        document.complain(
+            ("web", "admin"),
+            f"admin: with no login, all who reach {listen} would be admins; "
+            "add a user under `web.users`, with `role: admin`",
+        )
 
 
 def _user(document: Document, keys: schema.Credentials, place: Place, *, is_admin: bool) -> User:

@@ -25,7 +25,7 @@ class Analysis:
         self._watcher = Watcher(plan, learned)
         self._state, self.sampler = self._watcher.state, self._watcher.sampler
         self._transitions = transitions
-        transitions.add(self._state.resume(firing), 0)
+        transitions.add(self._state.resume(firing, learned.unproven), 0)
         self._drawn: tuple[Shares, ...] = ()
         self._lock = Lock()
 
@@ -35,7 +35,7 @@ class Analysis:
 
     @property
     def learned(self) -> Learned:
-        return self._state.learned
+        return self._watcher.learned
 
     @property
     def area(self) -> Area:

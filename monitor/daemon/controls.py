@@ -21,6 +21,7 @@ _WRITING_SECONDS = 5.0
 # With less of the picture left, the alerts would have nothing to judge, and nobody would know.
 _LEAST_SHARE_LEFT = 0.1
 _GRID_CELLS = 1000
+_CANNOT_WRITE = "the state folder cannot be written, so nothing was changed"
 
 
 def can_be_accepted(incident: Incident) -> bool:
@@ -36,9 +37,8 @@ class Controls:
 
     def reset_baseline(self, stream: str, actor: Actor) -> None:
         with self._lock:
-            worker = self._worker(stream)
-            worker.forget_baseline()
-            self._supervisor.save(worker)
+            if not self._supervisor.reset(self._worker(stream)):
+                raise NotNowError(_CANNOT_WRITE)
         self._record(stream, "reset the baseline", actor)
 
     def accept(self, incident: Incident, actor: Actor) -> None:
@@ -103,7 +103,7 @@ class Controls:
 
     def _adjust(self, worker: Worker, adjustments: Adjustments) -> None:
         if not self._supervisor.adjust(worker, adjustments):
-            raise NotNowError("the state folder cannot be written, so nothing was changed")
+            raise NotNowError(_CANNOT_WRITE)
 
     def _record(self, stream: str, text: str, actor: Actor) -> None:
         self._recorder.add(partial(actions.record, stream, text, actor))

@@ -3,13 +3,14 @@
 import logging
 import time
 from collections.abc import Callable
+from pathlib import Path
 from threading import Lock
 
-from platformdirs import user_state_path
-
 from monitor.config.settings import Heartbeat, Settings
+from monitor.daemon import orphans
 from monitor.daemon.controls import Controls
 from monitor.daemon.dispatcher import Dispatcher
+from monitor.daemon.state_folder import claim_the_default
 from monitor.daemon.store import StreamStore
 from monitor.daemon.supervisor import Supervisor
 from monitor.daemon.vitals import Vitals
@@ -30,7 +31,10 @@ class Daemon:
 
     def __init__(self, settings: Settings, read_settings: Callable[[], Settings]) -> None:
         self.settings = settings
-        store = _store_for(settings)
+        chosen, self._claim = (
+            (settings.state_dir, None) if settings.state_dir else claim_the_default(settings.origin)
+        )
+        self._store = store = _store_in(chosen, settings)
         folder = store.folder if settings.retention.on_disk else None
         self.dispatcher = Dispatcher(folder, lambda: self.supervisor.workers.values())
         self.supervisor: Supervisor = Supervisor(store, self.dispatcher.recorder.add)
@@ -40,7 +44,12 @@ class Daemon:
         self._lock = Lock()
         self.controls = Controls(self.supervisor, self.dispatcher.recorder, self._lock)
         self._heartbeat: HeartbeatSender | None = None
+        self._probe_at = self._tidy_at = 0.0
         self._ticked_at = time.monotonic()
+
+    @property
+    def can_save(self) -> bool:
+        return not (self._store.is_failing or self.dispatcher.recorder.is_failing)
 
     def start(self) -> None:
         with self._lock:
@@ -78,6 +87,7 @@ class Daemon:
         with self._lock:
             self.dispatcher.tick()
             self.supervisor.tick()
+            self._look_after_the_folder()
             if consensus := self.supervisor.consensus:
                 self.dispatcher.announce(
                     "vqmon's own clock may be wrong", consensus.words, _DAY_SECONDS
@@ -96,7 +106,8 @@ class Daemon:
             can_record,
             len(workers),
             sum(worker.is_neglected for worker in workers),
-            self.dispatcher.receiver_outages,
+            self.dispatcher.senders.outages,
+            self.can_save,
         )
 
     def stop(self) -> None:
@@ -109,10 +120,22 @@ class Daemon:
     def _apply(self, settings: Settings) -> tuple[int, int]:
         for warning in settings.warnings:
             log.warning("%s", warning)
-        counts = self.supervisor.apply(settings.streams, lambda: self.dispatcher.apply(settings))
+        stopped, folder = self.supervisor.stop_all_but(settings.streams), self._store.folder
+        renamed = orphans.follow_renames(folder, settings) if folder else {}
+        lasting = self.dispatcher.apply(settings, renamed)
+        started = self.supervisor.start(settings.streams, lasting)
         self._ticked_at = time.monotonic()
         self._keep_heartbeat(settings.heartbeat)
-        return counts
+        return started, stopped
+
+    def _look_after_the_folder(self) -> None:
+        now, folder = time.time(), self._store.folder
+        if now > self._probe_at:
+            self._probe_at = now + _PROBE_SECONDS
+            self._store.try_again()
+        if folder and now > self._tidy_at:
+            self._tidy_at = now + min(_DAY_SECONDS, self.settings.retention.seconds)
+            orphans.delete_the_old(folder, self.settings, now)
 
     def _keep_heartbeat(self, wanted: Heartbeat | None) -> None:
         if self._heartbeat and self._heartbeat.settings != wanted:
@@ -127,9 +150,9 @@ class Daemon:
         return self._heartbeat.problem if self._heartbeat else None
 
 
-def _store_for(settings: Settings) -> StreamStore:
+def _store_in(folder: Path, settings: Settings) -> StreamStore:
     """A folder that the user named must work. A service without a home can do without one."""
-    store = StreamStore(settings.state_dir or user_state_path("vqmon"))
+    store = StreamStore(folder, settings.origin)
     try:
         store.check()
     except UsageError as error:

@@ -14,16 +14,13 @@ from typing import TYPE_CHECKING
 from monitor.config.settings import Settings
 from monitor.daemon.worker import Worker
 from monitor.incidents import archive, maintenance
+from monitor.incidents.catching_up import catch_up
 from monitor.incidents.database import Database
 from monitor.incidents.incident import Incident
-from monitor.incidents.mailbox import Mailbox
 from monitor.incidents.recorder import Change, Recorder, RecorderConfig
 from monitor.notify.home_assistant import Reading
-from monitor.notify.message import Message
-from monitor.notify.phrases import Fleet
-from monitor.notify.sender import MessageCounts, Sender, SenderConfig, key_of
-from monitor.notify.services import count_targets
-from monitor.notify.stages import Quiet, takes
+from monitor.notify.senders import Senders
+from monitor.notify.stages import Quiet
 from monitor.presence import presence
 
 if TYPE_CHECKING:
@@ -38,6 +35,8 @@ OVERLOAD = (
 
 _FLUSH_SECONDS = 5.0
 _NOTICE_SECONDS = 3600.0
+# Another configuration's daemon notes twice a minute that it still watches its streams.
+_UNWATCHED_SECONDS, _SWEEP_SECONDS = 300.0, 60.0
 
 
 class Dispatcher:
@@ -46,7 +45,7 @@ class Dispatcher:
         self.recorder = Recorder(self.database)
         self._workers = workers
         self._names: Collection[str] = ()
-        self._senders: Mapping[str, Sender] = {}
+        self.senders = Senders(self.recorder, lambda: any(w.may_have_news for w in workers()))
         self._labels: Mapping[str, Mapping[str, str]] = {}
         """Of each stream that is or was ours, as the end of a removed one is still notified."""
         self._publisher: Publisher | None = None
@@ -54,6 +53,7 @@ class Dispatcher:
         self._announced_at: dict[str, float] = {}
         self._settings = Settings(())
         self._daemon_id, self._ticked_at = "", time.time()
+        self._swept_at = 0.0
         self._open_windows: list[tuple[float, float] | None] | None = None
 
     @property
@@ -61,30 +61,11 @@ class Dispatcher:
         """It is empty while vqmon is overloaded."""
         return self.recorder.config.watched_since or {}
 
-    @property
-    def receiver_outages(self) -> tuple[float, ...]:
-        now = time.monotonic()
-        return tuple(now - (each.failing_since or now) for each in self._senders.values())
-
-    @property
-    def failing_receivers(self) -> list[str]:
-        return sorted({c.config.receiver.name for c in self._senders.values() if c.failing_since})
-
-    @property
-    def message_counts(self) -> list[MessageCounts]:
-        by_receiver = defaultdict(list)
-        for sender in self._senders.values():
-            by_receiver[sender.counts.receiver].append(sender.counts[1:])
-        return [
-            MessageCounts(name, *map(sum, zip(*counts, strict=True)))
-            for name, counts in by_receiver.items()
-        ]
-
-    def apply(self, settings: Settings) -> dict[str, set[str]]:
+    def apply(self, settings: Settings, renamed: Mapping[str, str]) -> dict[str, set[str]]:
         """Take new settings, and return the alerts of each stream that are to carry on."""
         now, known = time.time(), self.watched_since
         self.recorder.note_watched(now)
-        if renamed := {s.former_name: s.name for s in settings.streams if s.former_name}:
+        if renamed:
             self.recorder.add(partial(archive.rename_streams, renamed))
         self.recorder.flush(_FLUSH_SECONDS)
         self._names = [stream.name for stream in settings.streams]
@@ -97,38 +78,48 @@ class Dispatcher:
             origin,
             since,
             settings.retention,
-            self._receivers_of,
-            self._receivers_naming,
+            self.senders.taking,
+            self.senders.naming,
             lambda name: self._labels.get(name, {}),
             lambda incident, at: Quiet.at(at, (), settings.maintenance).holds(incident),
         )
-        rules = {s.name: {(r.name, r.measure) for r in s.plan.all_rules} for s in settings.streams}
-        carrying_on, over = defaultdict(set), []
-        rules |= {stream.name: set() for stream in settings.disabled}
-        for incident, is_ours in self.recorder.lasting():
-            name = incident.stream
-            if (incident.alert, incident.measure) in rules.get(name, ()):
-                carrying_on[name].add(incident.alert)
-            elif name in rules or (is_ours and name not in settings.elsewhere):
-                over.append(
-                    incident._replace(
-                        end=now, ending="switched_off" if name in rules else "removed"
-                    )
-                )
+        carrying_on, over = self._sort_the_lasting(settings, now)
         ours = {name: of for name, of in self._labels.items() if name not in settings.elsewhere}
         self._labels = (
             {i.stream: i.labels for i in over} | ours | {s.name: s.labels for s in settings.streams}
         )
-        self._update_senders(settings)
+        self.senders.apply(settings, self._labels.keys(), self._daemon_id)
         for incident in over:
             self.recorder.add(Change(incident))
+        keys, names = list(self.senders.by_key), list(self._labels)
+        self.recorder.add(partial(catch_up, keys, self.senders.taking, names, now))
         self._publish(settings)
         return carrying_on
+
+    def _sort_the_lasting(
+        self, settings: Settings, now: float
+    ) -> tuple[dict[str, set[str]], list[Incident]]:
+        """Return the alerts that carry on, and the incidents that these settings end."""
+        rules = {s.name: {(r.name, r.measure) for r in s.plan.all_rules} for s in settings.streams}
+        rules |= {stream.name: set() for stream in settings.disabled}
+        carrying_on, over = defaultdict(set), []
+        for incident, is_ours in self.recorder.lasting():
+            name = incident.stream
+            if (incident.alert, incident.measure) in rules.get(name, ()):
+                carrying_on[name].add(incident.alert)
+            elif name in rules:
+                over.append(incident._replace(end=now, ending="switched_off"))
+            elif is_ours and name not in settings.elsewhere:
+                over.append(incident._replace(end=now, ending="removed"))
+        return carrying_on, over
 
     def tick(self) -> None:
         """Record maintenance, and the time in which vqmon could not watch."""
         self._record_maintenance(self._ticked_at)
-        self._ticked_at = time.time()
+        self._ticked_at = now = time.time()
+        if now > self._swept_at + _SWEEP_SECONDS:
+            self._swept_at, known = now, [*self._names, *self._settings.elsewhere]
+            self.recorder.add(partial(archive.end_the_unwatched, now - _UNWATCHED_SECONDS, known))
         while presence.gaps:
             start, end = presence.gaps.popleft()
             self.recorder.note_watched(start)
@@ -141,20 +132,14 @@ class Dispatcher:
         if time.monotonic() - self._announced_at.get(title, -math.inf) > pause_seconds:
             self._announced_at[title] = time.monotonic()
             log.warning("%s. %s", title, text)
-            for sender in self._senders.values():
-                sender.notices.append(Message(title, text, "warning", sender.config.fleet.web_url))
+            self.senders.announce(title, text)
 
     def stop(self, seconds: float) -> None:
-        """A message that is on its way is given a moment, or it would be sent again."""
         self.recorder.note_watched(time.time())
         self.recorder.flush(_FLUSH_SECONDS)
-        deadline = time.monotonic() + seconds
-        for sender in self._senders.values():
-            sender.stop()
+        self.senders.stop(seconds)
         if self._publisher:
             self._publisher.stop()
-        for sender in self._senders.values():
-            sender.thread.join(max(deadline - time.monotonic(), 0))
 
     def _record_maintenance(self, since: float) -> None:
         planned, now = self._settings.maintenance, time.time()
@@ -170,42 +155,6 @@ class Dispatcher:
             log.info("vqmon keeps up again")
         if is_overloaded and not was_overloaded:
             self.announce("vqmon is overloaded", OVERLOAD, _NOTICE_SECONDS)
-
-    def _receivers_of(self, incident: Incident) -> list[str]:
-        senders = self._senders.items()
-        return [key for key, each in senders if takes(each.config.receiver.filter, incident)]
-
-    def _receivers_naming(self, incident: Incident) -> list[str]:
-        filters = ((key, each.config.receiver.filter) for key, each in self._senders.items())
-        return [key for key, each in filters if each.alerts and takes(each, incident)]
-
-    def _update_senders(self, settings: Settings) -> None:
-        old, new = self._senders, {}
-        fleet = Fleet(
-            {s.name: s for s in settings.streams},
-            settings.site_sizes,
-            settings.web.url,
-            settings.disabled,
-        )
-        for receiver in settings.receivers:
-            config = SenderConfig(
-                receiver, self._labels.keys(), fleet, self._is_more_coming, settings.maintenance
-            )
-            stem = key_of(receiver, self.database.salt)
-            for target in range(1 if receiver.is_webhook else count_targets(receiver.url)):
-                key = f"{stem}.{target}" if target else stem
-                new[key] = old.get(key) or Sender(
-                    Mailbox(self.recorder, key, self._daemon_id), config, target
-                )
-                new[key].config = config
-        for key in old.keys() - new.keys():
-            old[key].stop()
-        for key in new.keys() - old.keys():
-            new[key].thread.start()
-        self._senders = new
-
-    def _is_more_coming(self) -> bool:
-        return any(worker.may_have_news for worker in self._workers())
 
     def _publish(self, settings: Settings) -> None:
         broker = settings.broker

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from monitor.alerts.table import descriptor_of
 from monitor.config.settings import Plan
 from monitor.daemon.status import Status
+from monitor.errors import LaterFormatError
 
 STEPS = 288
 FORMAT_VERSION = 1
@@ -104,7 +105,7 @@ class History:
         try:
             with np.load(io.BytesIO(data)) as file:
                 if file["version"] != FORMAT_VERSION:
-                    raise ValueError("a later format")
+                    raise LaterFormatError
                 names = file["names"].tolist()
                 stored = zip(file["step_seconds"], file["steps"], file["values"], strict=True)
             for ring, (seconds, step, values) in zip((self.recent, self.day), stored, strict=True):

@@ -26,7 +26,9 @@ class Incidents:
     def are_held_open(self) -> bool:
         return bool(self._held_open)
 
-    def note(self, status: Status, alert: AlertReport, at: float) -> None:
+    def note(
+        self, status: Status, alert: AlertReport, at: float, operator: str | None = None
+    ) -> None:
         """Take an alert that has fired or cleared. `at` is when its fault began or ended."""
         cause = status.failure.message if status.failure and not status.up else alert.cause
         figures = alert.value, alert.threshold, alert.measure
@@ -46,7 +48,8 @@ class Incidents:
             elif alert.ending == "recovered" and _has_given_way(incident, status):
                 self._held_open[alert.name] = incident
             else:
-                self._end(incident, status, at, alert.ending, is_brief=alert.is_brief)
+                ended = incident._replace(operator=operator)
+                self._end(ended, status, at, alert.ending, is_brief=alert.is_brief)
                 self._release(status, at, alert.ending)
 
     def review(self, status: Status, now: float) -> None:

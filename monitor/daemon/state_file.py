@@ -8,10 +8,12 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
+from monitor.alerts.alarm import Ending
 from monitor.alerts.learned import Learned
 from monitor.daemon.pictures import StoredPicture
+from monitor.daemon.setting import Setting
 from monitor.daemon.state_migration import hours_from_counts, view_from_picture
-from monitor.measures.shared.area import Area
+from monitor.measures.shared.area import Area, Shares
 from monitor.measures.shared.thumbnail import COLUMNS, ROWS
 from monitor.temporal.baseline import Baselines, Level, Light
 from monitor.temporal.hours import Hours
@@ -57,12 +59,19 @@ class _Gallery(BaseModel):
     is_ready: bool = True
 
 
-class _File(BaseModel):
-    """Format 1 ends after `baselines`. The defaults of the rest are its migration."""
+class Heading(BaseModel):
+    """Whose file it is."""
 
     version: Literal[1, 2, 3, 4, 5]
     stream: str
-    view: str
+    view: str = ""
+    setting: Setting | None = None
+    """From format 5 on, it takes the place of `view`."""
+
+
+class _File(Heading):
+    """Format 1 ends after `baselines`. The defaults of the rest are its migration."""
+
     size: tuple[int, int]
     baselines: _Levels
     former_baselines: _Levels = {}
@@ -86,10 +95,12 @@ class _File(BaseModel):
     """The bits of `Hours`, in hexadecimal."""
     # From format 5 on:
     is_programme: bool = False
+    ignored: tuple[Shares, ...] | None = None
+    unproven: dict[str, Ending] = {}
 
 
-def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tuple[str, Stored]:
-    """Return which view it is of, and the content. A damaged file raises ValueError."""
+def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tuple[Heading, Stored]:
+    """A damaged file raises ValueError."""
     file = _File.model_validate_json(data)
     if file.version < 5:
         # `quality` was then that of the last encode alone.
@@ -109,17 +120,19 @@ def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tupl
         hours,
         file.balance,
         file.is_programme,
+        file.ignored,
+        file.unproven,
     )
-    return file.view, Stored(learned, healthy)
+    return file, Stored(learned, healthy)
 
 
-def render(stream: str, view: str, learned: Learned) -> str:
+def render(stream: str, setting: Setting, learned: Learned) -> str:
     memory = learned.view
     return json.dumps(
         {
             "version": FORMAT_VERSION,
             "stream": stream,
-            "view": view,
+            "setting": setting._asdict(),
             "size": learned.baselines.size,
             "baselines": learned.baselines.by_light,
             "former_baselines": learned.former_baselines.by_light,
@@ -134,6 +147,8 @@ def render(stream: str, view: str, learned: Learned) -> str:
             "hour": learned.hours.hour,
             "marks": {mark: f"{bits:x}" for mark, bits in learned.hours.marks.items()},
             "is_programme": learned.is_programme,
+            "ignored": learned.ignored,
+            "unproven": learned.unproven,
             "balance": learned.balance,
         }
     )

@@ -1,11 +1,16 @@
 """What an earlier release learned of a view, in today's terms."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Collection, Sequence
 
+from monitor.config.settings import StreamSettings
 from monitor.daemon.pictures import StoredPicture
-from monitor.measures.shared.area import Area
+from monitor.daemon.setting import digest
+from monitor.measures.shared.area import Area, Shares
 from monitor.measures.shared.picture import Picture
 from monitor.measures.shared.thumbnail import thumbnail_of
+from monitor.sources.address import is_url, public_address
+from monitor.sources.former_address import former_address
 from monitor.temporal.habit import BLIND, DAY, NIGHT
 from monitor.temporal.hours import DAYS, HOUR, Hours
 from monitor.view.gallery import Gallery
@@ -13,6 +18,18 @@ from monitor.view.look import Look
 
 Counts = Sequence[int | None]
 """Format 2 has, for each hour of the day in UTC, the days that it was dark less the others."""
+
+
+def is_view_of(view: str, stream: StreamSettings, drawn: Collection[Shares]) -> bool:
+    """Formats 1 to 4 name the address and the area by one digest, the `view`."""
+    location, area = stream.source.location, stream.plan.area
+    addresses = public_address(location), former_address(location) if is_url(location) else location
+    boxes = area.ignore, [box for box in area.ignore if box not in drawn]
+    return any(
+        view == digest(json.dumps([address, [list(map(float, b)) for b in (area.region, *each)]]))
+        for address in addresses
+        for each in boxes
+    )
 
 
 def view_from_picture(healthy: StoredPicture, area: Area) -> Gallery:

@@ -1,16 +1,15 @@
 """Each stream's files: what it has learned, what operators have set, and its charts."""
 
-import hashlib
-import json
 import logging
 import os
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
+
+from pydantic import ValidationError
 
 from monitor.alerts.learned import Learned
 from monitor.config.settings import StreamSettings
@@ -19,24 +18,29 @@ from monitor.daemon.adjustments import Adjustments
 from monitor.daemon.atomic_files import replace_files
 from monitor.daemon.history import History
 from monitor.daemon.pictures import StoredPicture
+from monitor.daemon.setting import Setting, afresh, digest
 from monitor.daemon.state_file import Stored, parse, render
-from monitor.errors import UsageError, system_cause
+from monitor.daemon.state_migration import is_view_of
+from monitor.errors import LaterFormatError, UsageError, system_cause
 from monitor.formatting import slug
-from monitor.measures.shared.area import Area, Shares
-from monitor.sources.address import is_url, public_address
-from monitor.sources.former_address import former_address
+from monitor.measures.shared.area import Shares
 
 log = logging.getLogger("vqmon")
 
 Content = TypeVar("Content")
 
+_PROBE_BYTES = 1 << 18
+
 
 class StreamStore:
     """Without a folder, it keeps nothing."""
 
-    def __init__(self, folder: Path | None) -> None:
-        self.folder = folder
-        self._failing = False
+    def __init__(self, folder: Path | None, origin: str = "") -> None:
+        """`origin` names the configuration."""
+        self.folder, self._origin = folder, origin
+        self.is_failing = False
+        self._untouchable: set[Path] = set()
+        """Files that could not be read, and are not damaged."""
 
     def check(self) -> None:
         """Make the folder, and try it now rather than when the first baseline is learned."""
@@ -50,39 +54,26 @@ class StreamStore:
                     "choose another with --state-dir"
                 ) from None
 
-    def load(self, stream: StreamSettings, drawn: Collection[Shares] = ()) -> Stored:
-        """Boxes that were `drawn`, and are in the configuration now, make no new view."""
-        nothing, name = Stored(Learned()), stream.name
-        if not self.folder:
-            return nothing
-        former_path = self._path(stream.former_name or name)
-        is_renamed = not self._path(name).exists() and former_path.exists()
-        path = former_path if is_renamed else self._path(name)
-        picture = self._picture_path(stream.former_name or name if is_renamed else name, "healthy")
+    def load(
+        self, stream: StreamSettings, drawn: Collection[Shares] = (), firing: Collection[str] = ()
+    ) -> Stored:
+        """`drawn` are the boxes from its page, and `firing` the alerts that are to carry on."""
+        name, path = stream.name, self._path(stream.name)
+        picture = self._picture_path(name, "healthy")
+        if self.folder and not path.exists():
+            return Stored(Learned())
         healthy = StoredPicture(picture, picture.stat().st_mtime) if picture.is_file() else None
-        found = _read(
-            path, partial(parse, area=stream.plan.area, healthy=healthy), name, "its baseline"
-        )
-        if found is None:
-            return nothing
-        view, stored = found
-        location, area = stream.source.location, stream.plan.area
-        addresses = (
-            public_address(location),
-            former_address(location) if is_url(location) else location,
-        )
-        areas = area, replace(area, ignore=tuple(b for b in area.ignore if b not in drawn))
-        if view not in (_view(address, each) for address in addresses for each in areas):
+        reader = partial(parse, area=stream.plan.area, healthy=healthy)
+        if (found := self._read(path, reader, name, "its baseline")) is None:
+            return Stored(afresh(firing))
+        (heading, stored), now = found, Setting.of(stream, self._origin)
+        before = heading.setting or (now if is_view_of(heading.view, stream, drawn) else None)
+        if (learned := now.carried_over(before, stored.learned, firing)) is None:
             log.info("stream %r: its address or region is new, so it learns afresh", name)
-            return nothing
-        if is_renamed and stored.healthy:
-            stored = stored._replace(
-                healthy=stored.healthy._replace(content=stored.healthy.jpeg or b"")
-            )
-        if is_renamed and self.save([(stream, stored)]):
-            with suppress(OSError):
-                former_path.unlink()
-                picture.unlink()
+            return Stored(afresh(firing))
+        stored = stored._replace(learned=learned)
+        if heading.stream != name:
+            self.save([(stream, stored)])
         return stored
 
     def save(self, streams: Iterable[tuple[StreamSettings, Stored]]) -> bool:
@@ -94,8 +85,8 @@ class StreamStore:
             elif self.folder:
                 with suppress(OSError):
                     self._picture_path(stream.name, "healthy").unlink()
-            view = _view(public_address(stream.source.location), stream.plan.area)
-            files[self._path(stream.name)] = render(stream.name, view, stored.learned).encode()
+            setting = Setting.of(stream, self._origin)
+            files[self._path(stream.name)] = render(stream.name, setting, stored.learned).encode()
         return not files or self._write(files)
 
     def save_picture(self, name: str, kind: str, picture: StoredPicture) -> StoredPicture:
@@ -113,59 +104,72 @@ class StreamStore:
 
     def load_adjustments(self, name: str) -> Adjustments:
         path, what = self._path(name, "adjustments"), "the file of its adjustments"
-        return (self.folder and _read(path, adjustments.parse, name, what)) or Adjustments()
+        return self._read(path, adjustments.parse, name, what) or Adjustments()
 
     def save_adjustments(self, name: str, chosen: Adjustments) -> bool:
         return self._write({self._path(name, "adjustments"): adjustments.render(chosen)})
 
     def load_history(self, name: str, history: History) -> None:
-        if self.folder:
-            _read(
-                self._path(name, "charts", ".npz"), history.restore, name, "the file of its charts"
-            )
+        path = self._path(name, "charts", ".npz")
+        self._read(path, history.restore, name, "the file of its charts")
 
     def save_history(self, name: str, history: History) -> None:
         self._write({self._path(name, "charts", ".npz"): history.render()}, durably=False)
+
+    def try_again(self) -> None:
+        """Find out whether a folder that has failed works again."""
+        probe = Path(self.folder or "", "probe")
+        if self.is_failing and self._write({probe: bytes(_PROBE_BYTES)}):
+            probe.unlink(missing_ok=True)
 
     def _picture_path(self, name: str, kind: str) -> Path:
         return self._path(name, "pictures", f"-{kind}.jpg")
 
     def _path(self, name: str, kind: str = "", suffix: str = ".json") -> Path:
-        return Path(self.folder or "", kind, f"{slug(name)}-{_digest(name)}{suffix}")
+        return Path(self.folder or "", kind, stem_of(name) + suffix)
 
     def _write(self, files: Mapping[Path, bytes], *, durably: bool = True) -> bool:
         if not self.folder:
             return True
+        allowed = {path: data for path, data in files.items() if path not in self._untouchable}
         try:
-            replace_files(files, durably=durably)
+            replace_files(allowed, durably=durably)
         except OSError as error:
-            if not self._failing:
+            if not self.is_failing:
                 log.error("cannot save baselines in %s: %s", self.folder, system_cause(error))
-            self._failing = True
+            self.is_failing = True
         else:
-            self._failing = False
-        return not self._failing
+            self.is_failing &= not allowed
+        return not self.is_failing and len(allowed) == len(files)
 
-
-def _read(path: Path, parse: Callable[[bytes], Content], stream: str, what: str) -> Content | None:
-    try:
-        return parse(path.read_bytes())
-    except FileNotFoundError:
+    def _read(
+        self, path: Path, parse: Callable[[bytes], Content], stream: str, what: str
+    ) -> Content | None:
+        self._untouchable.discard(path)
+        cause = "it is from a later vqmon"
+        try:
+            return parse(path.read_bytes()) if self.folder else None
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            cause = system_cause(error)
+        except ValueError as error:
+            if not _is_of_a_later_format(error):
+                with suppress(OSError):
+                    path.replace(aside := path.with_suffix(".damaged"))
+                log.warning("stream %r: %s is damaged; set aside as %s", stream, what, aside)
+                return None
+        self._untouchable.add(path)
+        log.warning("stream %r: %s cannot be read, and is left as it is: %s", stream, what, cause)
         return None
-    except (OSError, ValueError):
-        aside = path.with_suffix(".damaged")
-        with suppress(OSError):
-            path.replace(aside)
-        problem = f"{what} is damaged, or from a later vqmon"
-        log.warning("stream %r: %s; set aside as %s", stream, problem, aside)
-        return None
 
 
-def _view(address: str, area: Area) -> str:
-    """Name what is looked at. No secret goes in, as even its hash could be guessed from."""
-    boxes = [[float(share) for share in box] for box in (area.region, *area.ignore)]
-    return _digest(json.dumps([address, boxes]))
+def stem_of(name: str) -> str:
+    """Return how the names of a stream's files begin."""
+    return f"{slug(name)}-{digest(name)}"
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+def _is_of_a_later_format(error: ValueError) -> bool:
+    faults = error.errors() if isinstance(error, ValidationError) else ()
+    is_unknown = any(f["loc"] == ("version",) and type(f["input"]) is int for f in faults)
+    return is_unknown or isinstance(error, LaterFormatError)

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from monitor.alerts.learned import Learned
 from monitor.config.settings import StreamSettings
 from monitor.daemon.adjustments import Adjustments
 from monitor.daemon.clocks import Consensus, consensus_of
@@ -65,23 +66,23 @@ class Supervisor:
         self._timed: dict[Worker, str] = {}
         self._clock_check_at = 0.0
 
-    def apply(
-        self,
-        streams: Iterable[StreamSettings],
-        firing: Callable[[], Mapping[str, Collection[str]]] = dict,
-    ) -> tuple[int, int]:
-        """Watch these streams, and return how many started and stopped. The rest are untouched.
-
-        `firing` is asked, once the old workers are silent, for the alerts that are to carry on.
-        """
-        old, wanted = self.workers, {stream.name: stream for stream in streams}
-        kept = {name: worker for name, worker in old.items() if wanted.get(name) == worker.settings}
-        stopping = [worker for name, worker in old.items() if name not in kept]
+    def stop_all_but(self, streams: Iterable[StreamSettings]) -> int:
+        """Stop and save each worker whose settings are not among these. Return how many."""
+        wanted = {stream.name: stream for stream in streams}
+        stopping = [w for name, w in self.workers.items() if wanted.get(name) != w.settings]
         for worker in stopping:
             worker.stop()
         for first in range(0, len(stopping), _SAVES_AT_ONCE):
             self.save(*stopping[first : first + _SAVES_AT_ONCE])
-        lasting = firing()
+        self._leaving = [w for w in self._leaving + stopping if not w.join(0)]
+        return len(stopping)
+
+    def start(
+        self, streams: Iterable[StreamSettings], lasting: Mapping[str, Collection[str]]
+    ) -> int:
+        """Start what is not running, and return how many. The `lasting` alerts carry on."""
+        wanted = {stream.name: stream for stream in streams}
+        kept = {name: w for name, w in self.workers.items() if wanted.get(name) == w.settings}
         new = {
             name: kept.get(name) or self._restored(stream, lasting.get(name, ()))
             for name, stream in wanted.items()
@@ -99,8 +100,7 @@ class Supervisor:
             w: urlsplit(s.bare_url).netloc for w, s in sources.items() if s.scheme == "onvif"
         }
         self.consensus = self.consensus if self._timed else None
-        self._leaving = [w for w in self._leaving + stopping if not w.join(0)]
-        return len(new) - len(kept), len(stopping)
+        return len(starting)
 
     def statuses(self) -> list[Status]:
         return [worker.status() for worker in self.workers.values()]
@@ -122,8 +122,8 @@ class Supervisor:
         baselines = []
         for worker in workers:
             name, before, now = worker.settings.name, self._saved[worker], _Saved.of(worker)
-            # A stream that has never learned anything needs no file.
-            if now.news or before.news:
+            # A stream that has never learned anything needs no file, unless it has a fault.
+            if now.news or before.news or worker.analysis.report.firing:
                 baselines.append((worker.settings, worker.stored))
             if now.adjustments != before.adjustments:
                 self._store.save_adjustments(name, now.adjustments)
@@ -132,6 +132,14 @@ class Supervisor:
             self._saved[worker] = now
             self._unsaved.pop(worker, None)
         self._store.save(baselines)
+
+    def reset(self, worker: Worker) -> bool:
+        """Change nothing unless it can be kept. Return whether it could."""
+        if not self._store.save([(worker.settings, Stored(Learned(), worker.stored.healthy))]):
+            return False
+        worker.forget_baseline()
+        self.save(worker)
+        return True
 
     def adjust(self, worker: Worker, adjustments: Adjustments) -> bool:
         """Change nothing unless it can be kept. Return whether it could."""
@@ -143,7 +151,8 @@ class Supervisor:
 
     def shut_down(self, seconds: float) -> None:
         """Stop every worker, and wait a while for them to say goodbye to their servers."""
-        self.apply(())
+        self.stop_all_but(())
+        self.workers = {}
         deadline = time.monotonic() + seconds
         for worker in self._leaving:
             worker.join(max(deadline - time.monotonic(), 0))
@@ -162,7 +171,7 @@ class Supervisor:
 
     def _restored(self, stream: StreamSettings, firing: Collection[str]) -> Worker:
         adjustments = self._store.load_adjustments(stream.name)
-        stored = self._store.load(stream, adjustments.ignore)
+        stored = self._store.load(stream, adjustments.ignore, firing)
         worker = _kind_of(stream)(stream, stored, firing, self._on_change, self._store)
         worker.analysis.adjust(adjustments)
         self._store.load_history(stream.name, worker.history)

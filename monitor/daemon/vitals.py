@@ -16,6 +16,7 @@ class Vitals(NamedTuple):
     neglected_streams: int
     receiver_outages: tuple[float, ...]
     """For each receiver, the seconds for which it has taken nothing of what waits for it."""
+    can_save: bool = True
 
     @property
     def problem(self) -> str | None:
@@ -24,6 +25,7 @@ class Vitals(NamedTuple):
             "it is overloaded": self.is_overloaded,
             "no picture gets measured": not self.can_measure,
             "no incident gets recorded": not self.can_record,
+            "its state folder cannot be written": not self.can_save,
             "it watches no stream": not self.streams,
             "it fails to look at most streams": 2 * self.neglected_streams > self.streams,
             "no receiver takes its messages": (

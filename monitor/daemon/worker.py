@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from threading import Event, Lock
 
+from monitor.alerts.alarm import AlertReport
 from monitor.alerts.state import Report
 from monitor.config.settings import StreamSettings
 from monitor.daemon.analysis import Analysis
@@ -182,7 +183,11 @@ class Worker(ABC):
             for alert, at in transitions:
                 self.event_log.note_transition(alert)
                 if not self._stop.is_set():
-                    self._incidents.note(status, alert, at)
+                    self._incidents.note(status, alert, at, self._accepter_of(alert))
+
+    def _accepter_of(self, alert: AlertReport) -> str | None:
+        accepted = self.analysis.adjustments.accepted if alert.ending == "accepted" else ()
+        return next((each.operator for each in accepted[::-1] if each.alert == alert.name), None)
 
     def _attempt(self, work: Callable[[], None]) -> float | None:
         """If the work fails, return how long to wait before trying again."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from monitor.config.values import parse_number
 from monitor.errors import UsageError
-from monitor.user_files import Row, find_columns, read_text, readings_as_a_table
+from monitor.user_files import Row, find_columns, read_table, readings_as_a_table
 
 _MAX_BYTES = 64 << 20
 _HEADINGS = {
@@ -30,7 +30,7 @@ class Rating:
 
 def read_ratings(table: Path, leave_out: Callable[[str], None] = lambda _: None) -> list[Rating]:
     """Read a table. A row with no score is passed to `leave_out`; a UsageError names wrong ones."""
-    columns, rows, width = _find_table(table, read_text(table, _MAX_BYTES))
+    columns, rows, width = _find_table(table, read_table(table, _MAX_BYTES))
     records = [
         (row, {name: cells[at] if at < len(cells) else "" for name, at in columns.items()}, cells)
         for row, cells in rows

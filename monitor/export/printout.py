@@ -14,9 +14,6 @@ from monitor.measures.table import Measure
 
 _STATISTICS = ("mean", "min", "p05", "p95", "max")
 _NARROWEST_COLUMN = 9
-# A program may read the columns by their place, so these measures leave `events` where it is.
-_COLUMNS_AFTER_EVENTS = ("burnt", "tint", "covered", "shift", "quality", "sound_level")
-_LAST_COLUMNS = ("loudness", "resolution")
 _VERDICT_FIELDS = ("verdict", "kind", "notes", "frame_rate", "bit_rate")
 _CLOCKS = {"names": "the pictures' names", "exif": "EXIF", "files": "when the files were changed"}
 
@@ -33,8 +30,7 @@ def result_record(
     last: dict[str, Any] = {}
     if layout == Format.CSV:
         for name, summary in record.pop("measures").items():
-            columns = later if name in _COLUMNS_AFTER_EVENTS else record
-            columns = last if name in _LAST_COLUMNS else columns
+            columns = later if name == "quality" else record
             columns |= {f"{name}_{key}": value for key, value in summary.items()}
         spans = (
             f"{n.what} from {timecode(n.start)} to {timecode(n.end)}" for n in result.notes or ()

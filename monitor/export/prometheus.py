@@ -75,7 +75,8 @@ def _families(daemon: Daemon) -> Iterator[Metric]:
     yield from _family("build_info", "The version.", "version python", [(1, *_BUILD)])
     meaning = "Whether the configuration on disk was accepted when last read."
     yield from _family("config_last_reload_successful", meaning, "", [(daemon.reload_succeeded,)])
-    yield from _messages(daemon.dispatcher.message_counts)
+    yield from _family("store_writable", "Whether state can be saved.", "", [(daemon.can_save,)])
+    yield from _messages(daemon.dispatcher.senders.counts)
     yield from _labels(statuses)
     if daemon.settings.has_lean_series:
         yield from _lean(statuses)

@@ -16,6 +16,7 @@ _MOST_BYTES_IN_MEMORY = 64 << 20
 # One that nobody has watched for so long will not be closed by anybody.
 _ORPHAN_SECONDS = 86400.0
 _PICTURES_AT_ONCE = 5
+_LASTING = 'SELECT id FROM incidents WHERE "end" IS NULL'
 _HAS_NO_WAITING_MESSAGE = "id NOT IN (SELECT incident FROM outbox)"
 _OLDEST = f'+"end" IS NOT NULL AND {_HAS_NO_WAITING_MESSAGE} ORDER BY id LIMIT ?'
 # Few enough for their journal to fit in the reserve.
@@ -97,27 +98,29 @@ def picture(database: Database, number: int, moment: str) -> bytes | None:
 
 
 def prune(database: Database, now: float, keep: float, most_bytes: int) -> None:
-    """Past the size, the oldest pictures go first. What lasts, or is yet to be sent, stays."""
+    """Past the size, pictures go first, and those of open incidents last.
+
+    An incident that lasts, or is yet to be sent, stays.
+    """
 
     def by_age(connection: sqlite3.Connection) -> None:
-        last_watched = 'SELECT max("end") FROM watched WHERE watched.stream = incidents.stream'
-        connection.execute(
-            f'UPDATE incidents SET "end" = max(start, ({last_watched})), ending = ? '
-            f'WHERE "end" IS NULL AND ({last_watched}) < ?',
-            ["removed", now - _ORPHAN_SECONDS],
-        )
+        end_the_unwatched(now - _ORPHAN_SECONDS, (), connection)
         connection.execute("DELETE FROM outbox WHERE due < ?", [now - max(keep, _ORPHAN_SECONDS)])
         connection.execute("DELETE FROM snoozes WHERE until < ?", [now])
         for table, column in (("watched", "end"), ("maintenance", "end"), ("actions", "at")):
             connection.execute(f'DELETE FROM {table} WHERE "{column}" < ?', [now - keep])
-        lasting = 'SELECT id FROM incidents WHERE "end" IS NULL'
-        connection.execute(f"DELETE FROM notified WHERE incident NOT IN ({lasting})")
+        connection.execute(f"DELETE FROM notified WHERE incident NOT IN ({_LASTING})")
         _delete(connection, f'"end" < ? AND {_HAS_NO_WAITING_MESSAGE}', now - keep)
 
     def by_size(connection: sqlite3.Connection) -> bool:
-        oldest = f"SELECT rowid FROM pictures ORDER BY incident LIMIT {_PICTURES_AT_ONCE}"
-        if connection.execute(f"DELETE FROM pictures WHERE rowid IN ({oldest})").rowcount:
-            return True
+        oldest = (
+            f"SELECT rowid FROM pictures WHERE {{}} ORDER BY incident LIMIT {_PICTURES_AT_ONCE}"
+        )
+        for which in (f"+incident NOT IN ({_LASTING})", "1"):
+            if connection.execute(
+                f"DELETE FROM pictures WHERE rowid IN ({oldest.format(which)})"
+            ).rowcount:
+                return True
         return _delete(connection, _OLDEST, 1000)
 
     database.write(by_age, wait_seconds=0)
@@ -125,6 +128,18 @@ def prune(database: Database, now: float, keep: float, most_bytes: int) -> None:
     size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
     while database.read(size)[0][0] > most_bytes and database.write(by_size):
         pass
+
+
+def end_the_unwatched(
+    since: float, spared: Collection[str], connection: sqlite3.Connection
+) -> None:
+    """End each incident of a stream that nobody has watched `since`, when it was last watched."""
+    seen = 'max(start, ifnull((SELECT max("end") FROM watched WHERE stream = incidents.stream), 0))'
+    connection.execute(
+        f'UPDATE incidents SET "end" = {seen}, ending = \'removed\' WHERE "end" IS NULL '
+        f"AND {seen} < ? AND stream NOT IN (SELECT value FROM json_each(?))",
+        [since, json.dumps(list(spared))],
+    )
 
 
 def make_room(database: Database) -> bool:

@@ -60,15 +60,24 @@ class Entry:
 def _ended(incident: Incident, end: Incident) -> Incident:
     labels = incident.labels or end.labels
     return incident._replace(
-        end=max(end.end or 0, incident.start), ending=end.ending, labels=labels
+        end=max(end.end or 0, incident.start),
+        ending=end.ending,
+        labels=labels,
+        operator=incident.operator or end.operator,
     )
 
 
 def _closed(connection: sqlite3.Connection, incident: Incident, end: Incident) -> Incident:
     incident = _ended(incident, end)
     connection.execute(
-        'UPDATE incidents SET "end" = ?, ending = ?, labels = ? WHERE id = ?',
-        [incident.end, incident.ending, json.dumps(dict(incident.labels)), incident.id],
+        'UPDATE incidents SET "end" = ?, ending = ?, labels = ?, operator = ? WHERE id = ?',
+        [
+            incident.end,
+            incident.ending,
+            json.dumps(dict(incident.labels)),
+            incident.operator,
+            incident.id,
+        ],
     )
     return incident
 

@@ -2,11 +2,13 @@
 
 import logging
 import os
+import secrets
 import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
@@ -26,6 +28,7 @@ _WAIT_SECONDS = 10.0
 _TRY_SECONDS, _PAUSE_SECONDS = 0.5, 0.02
 _BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_BAD_CHANGES = (sqlite3.IntegrityError, sqlite3.DataError, sqlite3.ProgrammingError)
 _RESERVE_BYTES = 1 << 19
 
 
@@ -34,6 +37,8 @@ class StoreError(Exception):
         super().__init__(error.strerror if isinstance(error, OSError) else str(error))
         self.is_busy = _code(error) in _BUSY
         self.is_full = _code(error) == sqlite3.SQLITE_FULL
+        self.is_from_later = isinstance(error, schema.LaterFormatError)
+        self.is_about_the_change = isinstance(error, _BAD_CHANGES)
 
 
 class Database:
@@ -47,7 +52,10 @@ class Database:
         self._lock = RLock()
         self._connection: sqlite3.Connection | None = None
         self._inode = 0
-        self.salt: str = self._first_read("SELECT salt FROM identity")[0][0]
+        self._is_current = False
+        """Whether the file has today's format. On a full disk, an older one can still be read."""
+        self.salt = secrets.token_hex(16)
+        self._take_the_files_salt()
         self.keep_room_in_reserve()
 
     @property
@@ -63,6 +71,7 @@ class Database:
         """Make a change in one transaction, which is on the disk when this returns."""
 
         def transact(connection: sqlite3.Connection) -> Outcome:
+            self._bring_up_to_date(connection)
             with connection:
                 connection.execute("BEGIN EXCLUSIVE")
                 if self._is_replaced():
@@ -94,20 +103,25 @@ class Database:
         finally:
             self.keep_room_in_reserve()
 
-    def _first_read(self, query: str) -> list[Any]:
-        has_said = False
-        while True:
+    def _take_the_files_salt(self) -> None:
+        """A file that cannot be used now is gone back to when it can. A later one never is."""
+        for attempt in count():
             try:
-                return self.read(query)
+                self.salt = self.read("SELECT salt FROM identity")[0][0]
             except StoreError as error:
-                if not error.is_busy:
-                    log.error(
-                        "cannot keep incidents in %s (%s); they are in memory", self._path, error
-                    )
+                if error.is_busy:
+                    if not attempt:
+                        log.warning("another program has locked %s; waiting for it", self._path)
+                    continue
+                log.error("cannot keep incidents in %s (%s); they are in memory", self._path, error)
+                if error.is_from_later:
                     self._path = self._connection = None
-                elif not has_said:
-                    has_said = True
-                    log.warning("another program has locked %s; waiting for it", self._path)
+            return
+
+    def _bring_up_to_date(self, connection: sqlite3.Connection) -> None:
+        if not self._is_current:
+            schema.bring_up_to_date(connection, self.salt)
+            self._is_current = True
 
     def _do(
         self, work: Callable[[sqlite3.Connection], Outcome], wait_seconds: float = _WAIT_SECONDS
@@ -144,7 +158,12 @@ class Database:
             self._connection.close()
         self._connection, connection = None, _connect(self._path)
         self._inode = self._path.stat().st_ino if self._path else 0
-        schema.bring_up_to_date(connection)
+        self._is_current = False
+        try:
+            self._bring_up_to_date(connection)
+        except sqlite3.OperationalError as error:
+            if _code(error) in _BUSY:
+                raise
         if not self._path:
             schema.count_ids_from_the_clock(connection)
         self._connection = connection
@@ -164,7 +183,7 @@ class Database:
                 return
             try:
                 with closing(_connect(mended)) as new:
-                    schema.bring_up_to_date(new)
+                    schema.bring_up_to_date(new, self.salt)
                     with new:
                         new.execute("BEGIN")
                         salvage(damaged, new)

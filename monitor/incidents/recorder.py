@@ -13,7 +13,6 @@ from threading import Event, Thread
 from types import MappingProxyType
 from typing import NamedTuple
 
-from monitor.alerts.table import descriptor_of
 from monitor.config.settings import Retention
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
@@ -75,6 +74,11 @@ class Recorder:
         """A disk that hangs holds its thread, and with it every message."""
         return time.monotonic() - self._ran_at < BUSY_SECONDS
 
+    @property
+    def is_failing(self) -> bool:
+        """Whether changes wait in memory, as the file cannot be written."""
+        return self._has_said
+
     def add(self, change: Change | Write) -> None:
         waiting = self._queue.qsize()
         if waiting > _MOST_WAITING_FRAMES and isinstance(change, Change):
@@ -119,7 +123,6 @@ class Recorder:
                 self._note_failure(error)
             except Exception as error:
                 log.error("internal error (%s) in keeping incidents", type(error).__name__)
-                self.backlog.written([None] * min(len(self.backlog.items), 1))
             while self._flushes and (not self.backlog.items or self._has_said):
                 self._flushes.pop().set()
 
@@ -139,8 +142,6 @@ class Recorder:
         pictures = {moment: _as_kept(each) for moment, each in change.pictures.items() if each}
         is_quiet = config.is_in_maintenance(incident, now)
         receivers, asking = config.receivers_of(incident), config.receivers_naming(incident)
-        if not descriptor_of(incident.alert, incident.measure).is_news:
-            receivers = asking
         others = [each for each in receivers if each not in asking] if change.is_brief else []
         told = asking if change.is_brief else receivers
         return Entry(incident, pictures, told, config.origin, now, is_quiet, others)
@@ -154,11 +155,13 @@ class Recorder:
             try:
                 self.backlog.written(self.database.write(partial(write, items), wait_seconds=0))
                 items = self.backlog.items[:_WRITES_AT_ONCE]
-            except StoreError as error:
-                if not error.is_full:
+            except Exception as error:
+                if not isinstance(error, StoreError) or error.is_about_the_change:
+                    items = self._without_the_culprit(items, error)
+                elif not error.is_full:
                     raise
                 # A full disk may still take one at a time: in the room of old pictures, or bare.
-                if len(items) > 1 or archive.make_room(self.database):
+                elif len(items) > 1 or archive.make_room(self.database):
                     items = items[:1]
                 elif isinstance(items[0], Entry) and items[0].pictures:
                     items = [replace(items[0], pictures={})]
@@ -167,6 +170,15 @@ class Recorder:
         if self._has_said:
             log.info("incidents are kept on disk again")
         self._failing_since, self._has_said = None, False
+
+    def _without_the_culprit(
+        self, items: list[Entry | Write], error: Exception
+    ) -> list[Entry | Write]:
+        """Return what to try next. A change that can never be written takes no other along."""
+        if len(items) == 1:
+            log.error("internal error (%s) in keeping an incident", type(error).__name__)
+            self.backlog.written([None])
+        return self.backlog.items[:1]
 
     def _note_failure(self, error: StoreError) -> None:
         if not self.backlog.items:

@@ -1,6 +1,5 @@
 """The tables of the incidents' file, as the steps from each format to the next."""
 
-import secrets
 import sqlite3
 import time
 
@@ -55,7 +54,8 @@ CREATE TABLE maintenance (
     streams TEXT NOT NULL, alerts TEXT NOT NULL, severities TEXT NOT NULL
 )
 """
-_STEPS = (_TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3)
+_TO_FORMAT_4 = "CREATE TABLE receivers (key TEXT PRIMARY KEY)"
+_STEPS = (_TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3, _TO_FORMAT_4)
 
 FORMAT_VERSION = len(_STEPS)
 TABLES = (
@@ -68,6 +68,7 @@ TABLES = (
     "notified",
     "summaries",
     "maintenance",
+    "receivers",
     "pictures",
 )
 
@@ -77,7 +78,7 @@ class LaterFormatError(sqlite3.Error):
         return "it is from a later vqmon"
 
 
-def bring_up_to_date(connection: sqlite3.Connection) -> None:
+def bring_up_to_date(connection: sqlite3.Connection, salt: str) -> None:
     """All steps are one transaction, so a kill leaves the old format whole."""
     if _version(connection) == FORMAT_VERSION:
         return
@@ -87,7 +88,7 @@ def bring_up_to_date(connection: sqlite3.Connection) -> None:
         connection.execute("BEGIN IMMEDIATE")
         for statement in ";".join(_STEPS[_version(connection) :]).split(";"):
             connection.execute(statement)
-        connection.execute("INSERT OR IGNORE INTO identity VALUES (1, ?)", [secrets.token_hex(16)])
+        connection.execute("INSERT OR IGNORE INTO identity VALUES (1, ?)", [salt])
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 

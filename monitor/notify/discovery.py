@@ -1,7 +1,7 @@
 """Bringing Home Assistant's retained configurations from what they are to what they should be.
 
 A device's topic depends on its stream's name alone, so whichever process watches the stream takes
-it over. Earlier releases had a topic for each entity, below a name of the process.
+it over.
 """
 
 import json
@@ -14,14 +14,10 @@ from monitor.notify import home_assistant
 from monitor.notify.home_assistant import DISCOVERY
 
 _Configuration = dict[str, Any]
-_MIGRATE = json.dumps({"migrate_discovery": True})
 
 
 class Discovery:
-    TOPICS = (
-        f"{DISCOVERY}/device/+/config",
-        *(f"{DISCOVERY}/{kind}/+/+/config" for kind in ("binary_sensor", "sensor")),
-    )
+    TOPIC = f"{DISCOVERY}/device/+/config"
 
     def __init__(self, node: str, installation: str | None) -> None:
         self.state_topics: set[str] = set()
@@ -29,8 +25,6 @@ class Discovery:
         self._wanted: dict[str, _Configuration] = {}
         self._elsewhere: set[str] = set()
         self._retained: dict[str, _Configuration] = {}
-        self._entities: dict[str, _Configuration] = {}
-        """What an earlier release left."""
         self._due: set[str] = set()
 
     def describe(
@@ -55,26 +49,15 @@ class Discovery:
         self._due = set(self._wanted)
 
     def hear(self, topic: str, payload: bytes) -> None:
-        known = self._retained if topic.startswith(f"{DISCOVERY}/device/") else self._entities
         if not payload and topic in self._wanted:
             self._due.add(topic)  # The process that had this stream before has removed it.
-        if payload != _MIGRATE.encode():
-            known.pop(topic, None)
+        self._retained.pop(topic, None)
         with suppress(ValueError, TypeError, KeyError):
             if (configuration := json.loads(payload))["origin"]["name"] == "vqmon":
-                known[topic] = configuration
+                self._retained[topic] = configuration
 
     def changes(self) -> Iterator[tuple[str, str]]:
         """Yield what to publish, in order. An empty payload removes a topic."""
-        former = {topic: e for topic, e in self._entities.items() if self._is_ours_to_replace(e)}
-        # This has Home Assistant keep an entity, with its id and its settings, when its topic goes.
-        for topic, entity in former.items():
-            if self._device_topic_of(entity) in self._wanted:
-                self._due.add(self._device_topic_of(entity))
-                if entity.get("state_topic", "").split("/")[2:] in self._parts_of(
-                    self._device_topic_of(entity)
-                ):
-                    yield topic, _MIGRATE
         left: set[str] = set()
         for topic in sorted(self._due & self._wanted.keys()):
             before, device = self._retained.get(topic, {}), self._wanted[topic]
@@ -92,29 +75,14 @@ class Discovery:
         for topic in self._retained.keys() - self._wanted.keys() - self._elsewhere:
             if self._is_from_this_process(self._retained[topic]):
                 left |= {topic, *_state_topics(self._retained.pop(topic))}
-        for topic, entity in former.items():
-            left |= {topic, entity.get("state_topic", topic)}
-            del self._entities[topic]
         yield from ((topic, "") for topic in sorted(left - self.state_topics))
 
     def _topic(self, stream: str) -> str:
         return home_assistant.device_topic(self._installation, stream)
 
-    def _device_topic_of(self, entity: _Configuration) -> str:
-        return home_assistant.device_topic(None, str(entity.get("device", {}).get("name")))
-
-    def _parts_of(self, topic: str) -> list[list[str]]:
-        return [state.split("/")[2:] for state in _state_topics(self._wanted[topic])]
-
     def _is_from_this_process(self, configuration: _Configuration) -> bool:
         return configuration.get("availability_topic") == home_assistant.availability_topic(
             self._node
-        )
-
-    def _is_ours_to_replace(self, entity: _Configuration) -> bool:
-        topic = self._device_topic_of(entity)
-        return topic in self._wanted or (
-            self._is_from_this_process(entity) and topic not in self._elsewhere
         )
 
 

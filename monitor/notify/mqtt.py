@@ -67,7 +67,7 @@ class Publisher:
 
     def _connected(self) -> None:
         # Retained configurations come back, and show what was removed or renamed meanwhile.
-        topics = (f"{DISCOVERY}/status", *Discovery.TOPICS)
+        topics = (f"{DISCOVERY}/status", Discovery.TOPIC)
         self._client.subscribe([(topic, 0) for topic in topics])
         self._start_afresh.set()
 

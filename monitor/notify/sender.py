@@ -78,6 +78,10 @@ class Sender:
     def counts(self) -> MessageCounts:
         return MessageCounts(self.config.receiver.name, self._sent, self._failed, self._waiting)
 
+    @property
+    def _refuses_all(self) -> bool:
+        return self._failures_running > 0 and self._waiting > 0
+
     def stop(self) -> None:
         self._stop.set()
 
@@ -88,7 +92,8 @@ class Sender:
             self._waiting = self._mailbox.waiting(self.config.streams)
             if began >= self._next_try:
                 self._deliver()
-                self.failing_since = None
+                # Refusing one message after another is failing too.
+                self.failing_since = self.failing_since or began if self._refuses_all else None
         except Exception as error:
             self.failing_since, self._reminder_check_at = self.failing_since or began, 0.0
             known = error if isinstance(error, DeliveryError) else None

@@ -1,6 +1,5 @@
 """Sending a message through Apprise, to one target of a service at a time."""
 
-import logging
 import re
 import tempfile
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote, unquote_plus
 
 from monitor.config.receivers import apprise_service
+from monitor.notify.causes import watched
 from monitor.notify.delivery import ANSWER_SECONDS, DeliveryError
 from monitor.notify.message import Message, Urgency
 
@@ -27,6 +27,7 @@ _PRIORITIES: dict[str, tuple[str, dict[Urgency, str]]] = {
 _NTFY_BYTES = 4096
 # Room for the markup that joins a title to its text.
 _MARGIN = 16
+_NOT_TAKEN = "nothing was sent; check that the address names a valid topic or recipient"
 
 
 class Photo(NamedTuple):
@@ -123,16 +124,18 @@ class Service:
                     Path(path).write_bytes(photo.jpeg)
             except OSError:
                 paths = []
-            with apprise.Apprise(service, asset=service.asset).notify(
-                message.body,
-                title,
-                apprise.NotifyType(kinds[message.urgency]),
-                apprise.NotifyFormat.TEXT,
-                attach=apprise.AppriseAttachment(paths) if paths else None,
-                log_level=logging.DEBUG,
-            ) as result:
+            with (
+                watched() as attempt,
+                apprise.Apprise(service, asset=service.asset).notify(
+                    message.body,
+                    title,
+                    apprise.NotifyType(kinds[message.urgency]),
+                    apprise.NotifyFormat.TEXT,
+                    attach=apprise.AppriseAttachment(paths) if paths else None,
+                ) as result,
+            ):
                 if not result:
-                    raise _failure([entry.message for entry in result.logs()])
+                    raise attempt.failure or DeliveryError(_NOT_TAKEN)
 
 
 def _unescaped(link: str) -> str:
@@ -140,19 +143,3 @@ def _unescaped(link: str) -> str:
     address, _, query = link.partition("?")
     can_be_written = query and not re.search("%2[36]", query)
     return unquote(address) + (f"?{unquote_plus(query)}" if can_be_written else "")
-
-
-def _failure(logged: list[str]) -> DeliveryError:
-    """Apprise's own words may quote the address, so only their gist is passed on."""
-    said = " ".join(line for line in logged if not re.search(r"Payload|Headers|POST URL", line))
-    # ntfy's own codes are an HTTP status and two more digits.
-    if status := re.search(r"(?:error|status|code)\W{0,3}([1-5]\d\d)(?:\d\d)?\b", said, re.I):
-        return DeliveryError.of_status(int(status[1]))
-    causes = {
-        r"no (\w+ )*(topics|targets|recipients)": "the address names no valid topic or recipient",
-        r"CERTIFICATE_VERIFY": "its certificate is not trusted",
-        r"WRONG_VERSION|record layer": "it does not speak TLS; check the scheme and the port",
-        r"connection": "cannot connect",
-    }
-    known = (cause for pattern, cause in causes.items() if re.search(pattern, said, re.I))
-    return DeliveryError(next(known, "the service did not take it"))

@@ -7,7 +7,8 @@ import requests
 from monitor.errors import InputError
 from monitor.incidents.outbox import DueMessage
 from monitor.notify.delivery import ANSWER_SECONDS, CONNECT_SECONDS, DeliveryError
-from monitor.sources.http_client import NoRedirects, network_failure, retry_after
+from monitor.sources.http_client import network_failure, retry_after
+from monitor.sources.http_session import NoRedirects
 
 
 def post_webhook(url: str, news: Sequence[DueMessage], notice: str | None = None) -> None:

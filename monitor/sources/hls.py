@@ -1,10 +1,11 @@
 """Reading an HLS playlist."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from urllib.parse import urljoin
+from urllib.parse import parse_qsl, urljoin, urlsplit
 
 import m3u8
 
@@ -20,7 +21,8 @@ _UNUSED_TAG = re.compile(
     re.MULTILINE,
 )
 _FOLLOWING_RANGE = re.compile(r"#EXT-X-BYTERANGE:\d+\s")
-_NEWEST_SEGMENTS = 32
+_VARIABLE = re.compile(r"\{\$([\w-]+)\}")
+_NEWEST_SEGMENTS, _MOST_SUBSTITUTED = 32, 64 << 20
 _LONGEST_SEGMENT_SECONDS, _EMPTY_SECONDS = 600.0, 2.0
 _AUDIO_CODECS = ("mp4a", "ac-3", "ec-3", "ac-4", "opus", "flac", "alac", "mp3")
 
@@ -28,12 +30,39 @@ _AUDIO_CODECS = ("mp4a", "ac-3", "ec-3", "ac-4", "opus", "flac", "alac", "mp3")
 class Hls:
     protocol = "hls"
 
+    def __init__(self) -> None:
+        self._of_the_master: Mapping[str, str] = {}
+
     @staticmethod
     def recognises(start: bytes) -> bool:
         return start.startswith(b"#EXTM3U")
 
     def parse(self, body: bytes, url: str, track: str | None, http: Http) -> Playlist:
-        return parse_playlist(body, url)
+        if b"#EXT-X-DEFINE" not in body:
+            return parse_playlist(body, url)
+        text = body.decode("utf-8-sig", errors="replace")
+        values = _variables(text, url, self._of_the_master)
+        if "#EXT-X-STREAM-INF" in text:
+            self._of_the_master = values
+        if text.count("{$") * max(map(len, values.values()), default=0) > _MOST_SUBSTITUTED:
+            raise InputError("the HLS playlist is malformed")
+        filled = _VARIABLE.sub(lambda found: values.get(found[1], found[0]), text)
+        return parse_playlist(filled.encode(), url)
+
+
+def _variables(text: str, url: str, of_the_master: Mapping[str, str]) -> dict[str, str]:
+    query, values = dict(parse_qsl(urlsplit(url).query.replace("+", "%2B"))), {}
+    for tag in map(_attributes, re.findall(r"^#EXT-X-DEFINE:(.*)", text, re.MULTILINE)):
+        if "NAME" in tag:
+            values[tag["NAME"]] = tag.get("VALUE", "")
+        for key, given in (("IMPORT", of_the_master), ("QUERYPARAM", query)):
+            if tag.get(key) in given:
+                values[tag[key]] = given[tag[key]]
+    return values
+
+
+def _attributes(tag: str) -> dict[str, str]:
+    return dict(re.findall(r'([A-Z-]+)="?((?<=")[^"]*|[^,\s]*)', tag))
 
 
 def parse_playlist(body: bytes, url: str) -> Playlist:
@@ -96,7 +125,7 @@ def _variants(parsed: m3u8.M3U8, url: str, text: str) -> list[Variant]:
 def _sound_groups(url: str, text: str) -> dict[str, list[Variant | None]]:
     """The default is first in each group. None stands for sound in the video's own segments."""
     tags = re.findall(r"^#EXT-X-MEDIA:(.*)", text, re.MULTILINE)
-    media = (dict(re.findall(r'([A-Z-]+)="?((?<=")[^"]*|[^,\s]*)', tag)) for tag in tags)
+    media = map(_attributes, tags)
     groups: dict[str, list[Variant | None]] = {}
     for each in sorted(media, key=lambda each: each.get("DEFAULT") != "YES"):
         if each.get("TYPE") == "AUDIO":

@@ -5,27 +5,25 @@ request that failed, so an expired token would look like the end of the stream.
 """
 
 import io
-import os
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
-from requests.adapters import HTTPAdapter
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
-from requests.utils import get_environ_proxies
 from urllib3.util import Retry
 
 from monitor.errors import InputError, Reason
 from monitor.presence import presence
 from monitor.sources import failures
+from monitor.sources.http_session import Verifying, Visiting
+from monitor.sources.sites import is_trusted
 from monitor.sources.source import Source
-from monitor.sources.tls import client_context, trusted_certificates
+from monitor.sources.tls import trusted_certificates
 
 _CHUNK_BYTES = 1 << 16
 _PORTS = {"http": 80, "https": 443}
@@ -47,51 +45,6 @@ class _Origin(NamedTuple):
             raise InputError("it points outside HTTP, which is not allowed") from None
 
 
-class NoRedirects(requests.Session):
-    """Follows no redirect. Requests would read each one's body, and pass our headers on."""
-
-    def get_redirect_target(self, resp: requests.Response) -> None:
-        return None
-
-
-class _Visiting(NoRedirects):
-    """Requests would search the environment for proxies at each request, which a patrol feels."""
-
-    def merge_environment_settings(
-        self, url: Any, proxies: Any, stream: Any, verify: Any, cert: Any
-    ) -> Any:
-        proxies = dict(_proxies_for(*urlsplit(url)[:2]))
-        return {"proxies": proxies, "stream": stream, "verify": verify, "cert": cert}
-
-
-@lru_cache(maxsize=8192)
-def _proxies_for(scheme: str, host: str) -> dict[str, str]:
-    return dict(get_environ_proxies(f"{scheme}://{host}/"))
-
-
-class _Verifying(HTTPAdapter):
-    """Requests would read the file of certificates at each connection, which takes 20 ms."""
-
-    def __init__(self, certificates: str) -> None:
-        super().__init__()
-        self._certificates = certificates
-
-    def build_connection_pool_key_attributes(
-        self, request: Any, verify: Any, cert: Any = None
-    ) -> Any:
-        host, _ = super().build_connection_pool_key_attributes(request, verify, cert)
-        context = client_context(self._certificates, os.path.getmtime(self._certificates))
-        return host, {"ssl_context": context, "cert_reqs": "CERT_REQUIRED"}
-
-    def cert_verify(self, *_: Any, **__: Any) -> None:
-        """The context does that."""
-
-
-class _NoLogin(AuthBase):
-    def __call__(self, r: requests.PreparedRequest) -> requests.PreparedRequest:
-        return r
-
-
 class _Digest(HTTPDigestAuth):
     def handle_401(self, r: requests.Response, **kwargs: Any) -> requests.Response:
         """Drop the body of a challenge, which would be read whole."""
@@ -104,21 +57,21 @@ class _Digest(HTTPDigestAuth):
 class Http:
     """One source's connections, credentials and cookies.
 
-    The login goes to the configured server alone. Headers go there too, and to the hosts that
-    its playlists name. Neither follows a redirect elsewhere, nor a step from HTTPS down to HTTP.
+    The login goes to the configured server alone. Headers go there too, and to the trusted hosts
+    that its playlists name. Neither follows a redirect elsewhere, nor a step down to plain HTTP.
     """
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._session = _Visiting()
+        self._session = Visiting()
         self._session.headers.update({"User-Agent": "vqmon"})
         if source.verify_tls:
-            self._session.mount("https://", _Verifying(trusted_certificates(source)))
+            self._session.mount("https://", Verifying(trusted_certificates(source)))
         self._auth: AuthBase | None = None
         own = _Origin.of(source.bare_url)
         is_plain = own == ("http", own.host, _PORTS["http"])
         self._own = {own, _Origin("https", own.host, _PORTS["https"])} if is_plain else {own}
-        self._named = set(self._own)
+        self._named, self._host = set(self._own), own.host
 
     def twin(self) -> "Http":
         """Return one for another thread, with the same cookies and the same trust."""
@@ -142,7 +95,8 @@ class Http:
         `named_by` is the address that a playlist came from in the end, if it names this one.
         """
         schemes = [self._source.scheme]
-        if named_by and _Origin.of(named_by) in self._named and len(self._named) < _MOST_HOSTS:
+        is_named = bool(named_by) and _Origin.of(named_by or "") in self._named
+        if is_named and self._is_trusted(url) and len(self._named) < _MOST_HOSTS:
             self._named.add(_Origin.of(url))
         schemes += [_Origin.of(named_by).scheme] if named_by else []
         for _ in range(_MOST_REDIRECTS):
@@ -160,6 +114,10 @@ class Http:
         if not response.ok:
             response.close()
             failure = _status_failure(response.status_code)
+            is_withheld = is_named and self._source.headers and not self._is_trusted(url)
+            if failure.reason == Reason.AUTH and is_withheld:
+                advice = "it is another site, so list it in `headers_for` if it needs the `headers`"
+                failure = InputError(f"access denied by {origin.host}; {advice}", Reason.AUTH)
             failure.retry_after = retry_after(response)
             raise failure
         return response
@@ -175,6 +133,9 @@ class Http:
         if "WWW-Authenticate" in response.headers:
             self._answer_challenge(response, origin)
         return response
+
+    def _is_trusted(self, url: str) -> bool:
+        return is_trusted(_Origin.of(url).host, self._host, self._source.headers_for)
 
     def _ask(self, url: str, byte_range: str | None, origin: _Origin | None) -> requests.Response:
         """With no `origin`, no secret is sent."""
@@ -232,18 +193,13 @@ class Http:
             headers["Range"] = f"bytes={byte_range}".encode()
         if content:
             headers["Content-Type"] = content[0].encode()
-        auth = self._auth if origin in self._own else None
-        has_own_login = source.credentials or "authorization" in map(str.lower, headers)
-        if auth is None and (origin is None or (has_own_login and origin in self._named)):
-            # Given none, requests would send what ~/.netrc has.
-            auth = _NoLogin()
         with self._explained():
             return self._session.request(
                 "POST" if content else "GET",
                 url,
                 data=content and content[1],
                 headers=headers,
-                auth=auth,
+                auth=self._auth if origin in self._own else None,
                 allow_redirects=False,
                 verify=source.verify_tls and trusted_certificates(source),
                 timeout=source.timeout,

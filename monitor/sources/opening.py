@@ -56,7 +56,11 @@ def _explain(error: av.FFmpegError, wait_seconds: float, options: Mapping[str, s
             # It is also how FFmpeg takes an answer with another transport than it asked for.
             advice += ", or try the other `transport`"
         return InputError(f"the server hung up, or speaks another protocol; {advice}", Reason.ENDED)
-    return failures.explain(error, wait_seconds, remote=True)
+    failure = failures.explain(error, wait_seconds, remote=True)
+    if failure.reason == Reason.AUTH and "rtsp_transport" in options:
+        advice = "if they are right, have the camera offer only an MD5 digest, and no SHA-256"
+        return InputError(f"{failure}; {advice}", Reason.AUTH)
+    return failure
 
 
 def duration_of(path: str) -> float | None:

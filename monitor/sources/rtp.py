@@ -1,6 +1,6 @@
 """MPEG-TS out of RTP datagrams, in the order in which they were sent."""
 
-from monitor.sources.transport_stream import PACKET
+from monitor.sources.transport_stream import PACKET, STEPS
 
 _HEADER_BYTES = 12
 _MPEG_TS_TYPE = 33
@@ -72,4 +72,5 @@ def _payload(datagram: bytes) -> bytes | None:
         start += 4 + 4 * int.from_bytes(datagram[start + 2 : start + 4])
     payload = datagram[start : len(datagram) - (datagram[-1] if datagram[0] & 0x20 else 0)]
     is_marked = payload[:1] == b"\x47" or datagram[1] & 0x7F == _MPEG_TS_TYPE
-    return payload if payload and len(payload) % PACKET == 0 and is_marked else None
+    is_whole = any(len(payload) % step == 0 for step in STEPS)
+    return payload if payload and is_whole and is_marked else None

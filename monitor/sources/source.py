@@ -18,6 +18,8 @@ class Source:
     username: str | None = field(default=None, repr=False)
     password: str | None = field(default=None, repr=False)
     headers: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    headers_for: tuple[str, ...] = ()
+    """The hosts of other sites that get the headers too. * stands for any text."""
     transport: Literal["tcp", "udp"] = "tcp"
     rendition: Rendition = "highest"
     timeout: float = 10.0

@@ -8,7 +8,6 @@ from monitor.view.view import View
 
 Turn = Literal["put back", "moved", "moved again", "resized"]
 
-_ACCEPTED_AFTER_SECONDS = 86400.0
 _LOOKS_TO_BE_BACK = 2
 # A camera that settles somewhere new this often is on a tour.
 _RESTLESS_MOVES, _RESTLESS_SECONDS = 3, 1800.0
@@ -20,10 +19,6 @@ class Aim:
         self._view = view
         self._moves: list[float] = []
         self._looks_back = 0
-        self.was_move_accepted = False
-        self.keeps_former_view = False
-        """An operator has accepted the new view beside the former one, not in its place."""
-        self._kept_at = 0.0
 
     @property
     def is_fixed(self) -> bool:
@@ -45,12 +40,6 @@ class Aim:
             if self._looks_back >= _LOOKS_TO_BE_BACK:
                 view.put_back()
                 return "put back"
-            self._kept_at = clock if self.keeps_former_view else self._kept_at
-            if clock - max(view.memory.moved_at, self._kept_at) > _ACCEPTED_AFTER_SECONDS:
-                view.accept_the_move()
-                self.was_move_accepted = True
-        if reading and reading.verdict == "moved":
-            self.was_move_accepted = False
         if reading and reading.verdict == "moved" and size != view.memory.size:
             # Another size may be another crop of the sensor, which somebody chose.
             if view.has_settled_elsewhere:

@@ -34,7 +34,7 @@ class Memory:
 
     gallery: Gallery = field(default_factory=Gallery)
     former: Gallery | None = None
-    """Where the camera looked before it was moved, until it is put back or accepted."""
+    """Where the camera looked before it was moved, until it is put back."""
     size: tuple[int, int] = (0, 0)
     moved_at: float = 0.0
     moved_by: float = 1.0
@@ -140,9 +140,6 @@ class View:
 
     def put_back(self) -> None:
         self._begin(Memory(self.memory.former or Gallery(), size=self.memory.size))
-
-    def accept_the_move(self) -> None:
-        self.memory = replace(self.memory, former=None)
 
     def _begin(self, memory: Memory) -> None:
         self.memory, self._last, self._looks_astray, self._hidden_part = memory, None, 0, None

@@ -22,6 +22,8 @@ def plain(text: str, status: int = 200) -> Response:
 def check_request(settings: Settings, logins: Logins) -> None:
     """Every request passes here first, so no route can lack its guard."""
     g.user = None
+    if not settings.web.users and settings.listen.is_loopback and not _is_meant_for_us(settings):
+        abort(plain("vqmon is not known by this name; if it should be, set `web.url`", 403))
     if settings.web.users and request.path not in _OPEN_PATHS:
         g.user = _logged_in(settings, logins)
     if request.method not in _READING_METHODS:
@@ -70,9 +72,20 @@ def _is_proxied() -> bool:
     return bool(page) and not re.match(r"\w+://(localhost|127[\d.]+|\[::1\])[:/]", page or "", re.I)
 
 
+def _is_meant_for_us(settings: Settings) -> bool:
+    """A site that points its own name at loopback could otherwise read all that we show."""
+    is_public = request.path in (*_OPEN_PATHS, "/metrics")
+    own_name = urlsplit(settings.web.url or "").hostname
+    return is_public or _asks_for_this_machine() or _name_asked_for() == own_name
+
+
 def _asks_for_this_machine() -> bool:
+    return is_loopback(_name_asked_for())
+
+
+def _name_asked_for() -> str:
     name = request.host.lower().rsplit(":", 1)[0] if request.host[-1:] != "]" else request.host
-    return is_loopback(name.strip("[]"))
+    return name.strip("[]")
 
 
 def _is_from_another_site() -> bool:

@@ -69,6 +69,7 @@ def create_app(daemon: Daemon) -> Flask:
     app.context_processor(
         lambda: {
             "overload": OVERLOAD if presence.is_overloaded else None,
+            "can_save": daemon.can_save,
             "pictures": shows_pictures(daemon.settings),
             "admin": may_act(daemon.settings),
             "operator": operator(),

@@ -18,7 +18,9 @@ def csv_download(
     writer.writerow(header)
     writer.writerows([spreadsheet_cell(row[column]) for column in header] for row in rows)
     headers = {"Content-Disposition": f"attachment; filename={name}.csv"}
-    return Response(text.getvalue(), mimetype="text/csv", headers=headers)
+    # Without a byte-order mark, Excel garbles all that is not ASCII.
+    mark = "" if text.getvalue().isascii() else "\ufeff"
+    return Response(mark + text.getvalue(), mimetype="text/csv", headers=headers)
 
 
 def iso_time(timestamp: float | None) -> str | None:

@@ -13,6 +13,8 @@ from monitor.errors import UsageError, system_cause
 
 # A larger answer passes through a temporary file. A full scrape of a large fleet should not.
 _BUFFERED_BYTES = 1 << 27
+# A browser holds six, and at the limit not even a scrape is answered.
+_MOST_CONNECTIONS = 4000
 
 
 def bind(listen: Listen) -> socket.socket:
@@ -35,6 +37,7 @@ def serve(app: Flask, listener: socket.socket) -> None:
         app,
         sockets=[listener],
         threads=8,
+        connection_limit=_MOST_CONNECTIONS,
         outbuf_overflow=_BUFFERED_BYTES,
         outbuf_high_watermark=_BUFFERED_BYTES,
         ident="vqmon",

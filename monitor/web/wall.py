@@ -101,7 +101,7 @@ def wall(daemon: Daemon) -> Blueprint:
             reload_failed=not daemon.reload_succeeded,
             consensus=daemon.supervisor.consensus,
             heartbeat_problem=daemon.heartbeat_problem,
-            failing_receivers=daemon.dispatcher.failing_receivers,
+            failing_receivers=daemon.dispatcher.senders.failing,
         )
 
     return routes

@@ -62,5 +62,5 @@ def test_an_address_that_was_new_at_each_request_alerts_at_once_and_again():
 
 def test_a_freeze_outlasts_a_restart():
     camera = Camera(view="moving")
-    camera.state.resume(["frozen"])
+    camera.state.resume(["frozen"], {})
     assert frozen_at(2, 100, lambda _: 0, camera) == list(range(0, 100, 2))

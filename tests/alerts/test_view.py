@@ -69,7 +69,7 @@ def test_a_moved_camera_still_shows_a_second_fault():
     assert camera.shows("turned and pink", 20) == {"moved", "tinted"}
 
 
-def test_a_new_view_is_accepted_by_hand_or_after_a_day():
+def test_a_new_view_is_accepted_by_hand_and_never_by_time():
     by_hand, by_time = Camera(), Camera(600)
     for camera in (by_hand, by_time):
         camera.shows("healthy", 45)
@@ -78,7 +78,7 @@ def test_a_new_view_is_accepted_by_hand_or_after_a_day():
     by_hand.state.forget_baseline()
     by_time.shows("turned", 60)
     assert not by_hand.shows("turned", 60)
-    assert not by_time.shows("turned", 60)
+    assert by_time.shows("turned", 60) == {"moved"}
 
 
 def test_auto_takes_a_view_for_fixed_only_on_long_evidence():

@@ -155,7 +155,7 @@ streams:
 """)
     a, b, c = (stream.source for stream in streams.values())
     assert (a.location, a.headers) == ("http://cam/a", (("Authorization", "set"),))
-    assert (b.password, b.transport, c.location) == ("set", "udp", "onvif://192.0.2.1:2020")
+    assert (b.credentials[1], b.transport, c.location) == ("set", "udp", "onvif://192.0.2.1:2020")
 
 
 def test_how_mediamtx_is_reached(tmp_path):

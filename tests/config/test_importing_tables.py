@@ -1,6 +1,5 @@
 import pytest
 
-from monitor.config.importing.recognise import draft_from
 from tests.support.command import vqmon
 from tests.support.importing import addresses
 
@@ -34,19 +33,6 @@ def test_a_table_without_headings(imported, text, name):
     assert addresses(imported(text)[0]) == {name: "rtsp://h/a"}
 
 
-@pytest.mark.parametrize("login", ["hunter2", "admin,hunter2"])
-def test_a_login_that_every_row_repeats_is_no_name(imported, login):
-    streams, left_out = imported(f"192.0.2.1,{login}\n192.0.2.2,{login}\n")
-    assert (list(streams), left_out[0]) == (["192.0.2.1", "192.0.2.2"], "column 2")
-
-
-@pytest.mark.parametrize(("row", "is_said"), [("192.0.2.1,gate", True), ("gate,192.0.2.1", False)])
-def test_it_says_when_names_may_be_a_login(tmp_path, row, is_said):
-    (tmp_path / "cameras.csv").write_text(row)
-    remarks = draft_from(tmp_path / "cameras.csv").remarks
-    assert any("was taken for the names" in remark for remark in remarks) == is_said
-
-
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -64,7 +50,7 @@ def test_it_says_when_names_may_be_a_login(tmp_path, row, is_said):
         ("Name,IP,Web\ngate,192.0.2.1,http://192.0.2.1/\n", {"gate": "onvif://192.0.2.1"}),
         ("Name,IP,Port\ngate,192.000.002.010,8000.0\n", {"gate": "onvif://192.0.2.10:8000"}),
         ("Name,IP,Port\ngate,192.0.2.1,554\n", {"gate": "onvif://192.0.2.1"}),
-        ("# ours\n192.0.2.1   gate hunter2\n", {"gate": "onvif://192.0.2.1"}),
+        ("192.0.2.1  # ours\n", {"192.0.2.1": "onvif://192.0.2.1"}),
     ],
 )
 def test_bare_hosts(imported, text, expected):

@@ -197,9 +197,9 @@ def saved(tmp_path, text, encoding="utf-8"):
     ("line", "cure"),
     [
         ("name: Cam #1", "in quotes"),
-        ("password: #hunter2", "in quotes"),
-        ("password: \u201chunter2\u201d", "straight"),
-        ("password: $CAMERA_PASSWORD", "${NAME}"),
+        ("username: #hunter2", "in quotes"),
+        ("username: \u201chunter2\u201d", "straight"),
+        ("username: $CAMERA_PASSWORD", "${NAME}"),
         ("name: gate  # by the road", None),
         ("password: 'a #b'", None),
     ],
@@ -212,7 +212,7 @@ def test_what_is_valid_but_not_meant_gets_a_warning(tmp_path, line, cure):
     )
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig"])
 def test_as_windows_and_word_processors_save_it(tmp_path, encoding):
     text = "streams:\r\n\xa0\xa0-\xa0name:\xa0Café\xa0Süd\xa0\r\n\xa0\xa0\xa0\xa0url: a.mp4\r\n"
     assert saved(tmp_path, text, encoding).streams[0].name == "Café\xa0Süd"

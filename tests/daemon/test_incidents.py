@@ -43,7 +43,7 @@ def test_an_unstable_stream_that_goes_down_has_not_recovered():
     assert [change.incident.end for change in changes] == [9]
 
 
-def test_a_move_ends_as_recovered_accepted_or_reset():
+def test_a_move_lasts_until_it_is_put_back_or_reset():
     endings = []
     for last_act in ("healthy", "turned", None):
         camera = Camera(600)
@@ -53,4 +53,4 @@ def test_a_move_ends_as_recovered_accepted_or_reset():
             camera.shows(last_act, 150)
         alerts = camera.state.report.alerts if last_act else camera.state.forget_baseline()
         endings += [(alert.firing, alert.ending) for alert in alerts if alert.name == "moved"]
-    assert endings == [(False, "recovered"), (False, "accepted"), (False, "reset")]
+    assert endings == [(False, "recovered"), (True, "recovered"), (False, "reset")]

@@ -45,6 +45,7 @@ def test_format_4_keeps_its_quality_as_that_of_the_last_encode():
 def test_format_5_opens_whole():
     learned = stored_in("format-5").learned
     assert learned.is_programme
+    assert (learned.ignored, learned.unproven) == (((0, 0, 0.1, 0.1),), {"moved": "reset"})
     assert learned.baselines.by_light["day"] == {
         "quality": Level(71, 75),
         "last_encode": Level(96, 97),
@@ -140,7 +141,6 @@ def test_a_new_password_keeps_the_baseline_and_a_new_view_does_not(tmp_path):
         lambda text: text[:40],
         lambda text: "[]",
         lambda text: text.replace("0.9", "NaN"),
-        lambda text: text.replace('"version": 5', '"version": 99'),
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(tmp_path, caplog, damage):

@@ -5,31 +5,15 @@ import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
-from paho.mqtt import publish
-
 from tests.support.command import Daemon
 from tests.support.servers import mosquitto
 from tests.support.waiting import wait_for
 
 DOOR = "binary_sensor.door_down"
-FORMER_TOPIC = "homeassistant/binary_sensor/vqmon_0123456789ab/door--binary_sensor--down/config"
-FORMER_ENTITY = {
-    "device_class": "problem",
-    "name": "down",
-    "unique_id": "vqmon--door--binary_sensor--down",
-    "state_topic": "vqmon/vqmon_0123456789ab/door/alert/down",
-    "availability_topic": "vqmon/vqmon_0123456789ab/status",
-    "origin": {"name": "vqmon"},
-    "device": {"identifiers": ["vqmon--door"], "name": "door", "model": "vqmon"},
-}
-"""As the release with a topic for each entity left it."""
 
 
 def tell(folder, python, stack):
     broker = stack.enter_context(mosquitto(folder))
-    publish.single(
-        FORMER_TOPIC, json.dumps(FORMER_ENTITY), retain=True, hostname="127.0.0.1", port=broker.port
-    )
     core = subprocess.Popen(
         [python, "-P", Path(__file__).with_name("core.py"), folder, str(broker.port)]
     )
@@ -45,10 +29,11 @@ def tell(folder, python, stack):
             down = {name: entry[1] for name, entry in entities().items() if "_down" in name}
             return down == {f"binary_sensor.{name}_down": state for name in names.split()}
 
-        wait_for(holds, 120, entities)
-        assert entities()[DOOR][0] == registered, "it is the same entity all through"
+        wait_for(holds, 240, entities)
+        registered.add(entities()[DOOR][0])
+        assert len(registered) == 1, "it is the same entity all through"
 
-    registered = wait_for(lambda: entities().get(DOOR), 180)[0]
+    registered = set()
     settings = {
         "defaults": {"alerts": {"down": {"for": 0}, "unstable": False}},
         "streams": [

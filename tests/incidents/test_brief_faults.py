@@ -1,21 +1,28 @@
 """A programme's brief faults: a lone one is no news, and a run of them is one message."""
 
 import time
+from types import SimpleNamespace
 
 import pytest
 
+from monitor.config.settings import AlertFilter, Receiver
 from monitor.incidents import outbox
 from monitor.incidents.database import Database
 from monitor.incidents.incident import Incident
 from monitor.incidents.recorder import Change, Recorder, RecorderConfig
+from monitor.notify.senders import Senders
 
 
 @pytest.fixture
 def recorder(tmp_path):
     recorder = Recorder(Database(tmp_path))
-    recorder.config = RecorderConfig(
-        receivers_of=lambda _: ["all", "asking"], receivers_naming=lambda _: ["asking"]
-    )
+    filters = {"all": AlertFilter(), "asking": AlertFilter(alerts=("black", "frozen", "flashing"))}
+    senders = Senders(recorder, bool)
+    senders.by_key = {
+        key: SimpleNamespace(config=SimpleNamespace(receiver=Receiver(key, "", filter=each)))
+        for key, each in filters.items()
+    }
+    recorder.config = RecorderConfig(receivers_of=senders.taking, receivers_naming=senders.naming)
     return recorder
 
 

@@ -12,6 +12,7 @@ import pytest
 from monitor.config.settings import AlertFilter
 from monitor.incidents import actions, archive, lookup, maintenance, outbox
 from monitor.incidents.archive import Query
+from monitor.incidents.catching_up import catch_up
 from monitor.incidents.database import FILE_NAME, Database
 from monitor.incidents.health import Record
 from monitor.incidents.incident import Incident
@@ -69,7 +70,7 @@ def test_format_1_opens(tmp_path):
     ]
     assert archive.picture(db, 1, "during") == b"picture"
     assert (db.is_in_memory, len(outbox.waiting(db, "phone", ["gate", "yard"]))) == (False, 3)
-    assert db.read("PRAGMA user_version") == [(3,)]
+    assert db.read("PRAGMA user_version") == [(4,)]
     record(db, end_of("yard", alert="down"))
     assert archive.find(db, 2).ending == "recovered"
 
@@ -112,6 +113,17 @@ def test_format_3_opens(tmp_path):
         NOW,
     )
     assert [window.filter.streams for window in maintenance.between(db, 0, NOW + 1)] == [("yard",)]
+
+
+def test_format_4_opens(tmp_path):
+    shutil.copy(Path(__file__).with_name("format-4") / FILE_NAME, tmp_path)
+    db = Database(tmp_path)
+    db.write(partial(catch_up, ["phone", "new"], lambda _: ["phone", "new"], ["yard"], NOW))
+    assert archive.find(db, 2).note == "on Monday"
+    assert [(2, False) in outbox.waiting(db, key, ["yard"]) for key in ("phone", "new")] == [
+        False,
+        True,
+    ]
 
 
 def test_filters_and_pages(tmp_path):

@@ -155,7 +155,7 @@ def test_aes_with_a_token_that_later_expires(origin, channel, watch):
     stream = watch(origin.url("/live.m3u8"), headers={"Authorization": "Bearer 42"})
     assert stream.wait_for_frames(8).counters.decode_errors == 0
     origin.admits = lambda _: False
-    assert stream.wait_until_down().failure.reason == "auth"
+    stream.wait(lambda status: not status.up and status.failure and status.failure.reason == "auth")
 
 
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS")

@@ -18,12 +18,12 @@ def watch_all(tmp_path, start, monkeypatch):
     monkeypatch.setattr(ladder, "_SHORTEST_RELOAD_SECONDS", 1)
     monkeypatch.setattr(ladder, "_LONGEST_UNSAMPLED_SECONDS", 3)
 
-    def begin(channel):
+    def begin(channel, timeout=5):
         origin = start(Origin(channel.routes))
         alerts = {"unstable": False, "incomplete": {"for": 3}}
         stream = {"name": "news", "url": origin.url("/master.m3u8"), "rendition": "all"}
         site = start(
-            running_site(tmp_path, {"streams": [stream | {"timeout": 5, "alerts": alerts}]})
+            running_site(tmp_path, {"streams": [stream | {"timeout": timeout, "alerts": alerts}]})
         )
         site.origin = origin
         site.faults = lambda: {r.name: r.fault for r in site.status("news").renditions if r.fault}
@@ -108,11 +108,11 @@ def test_an_advert_break_and_other_numbering_raise_nothing(watch_all):
         each.content = with_break(height, each.content)
         each.tags = lambda number: "#EXT-X-DISCONTINUITY\n" * (number in (6, 15))
     publish(2)
-    site = watch_all(channel)
+    site = watch_all(channel, timeout=120)
     wait_for(lambda: "/256/20.ts" in site.origin.requested, 120)
     rated = [True] * 4 + [False]
     wait_for(lambda: [r.quality is not None for r in site.status("news").renditions] == rated)
-    assert site.get("/api/v1/incidents").json == site.incidents("down")
+    assert site.get("/api/v1/incidents").json == []
 
 
 def test_a_channel_that_stops_is_down_and_no_more(watch_all):

@@ -181,3 +181,9 @@ def test_without_libsrt(monkeypatch, port):
     monkeypatch.setattr(library, "_libraries", library._libraries.__wrapped__)
     with pytest.raises(InputError, match=r"install it.*libsrt1\.5-gnutls"):
         next(Srt(Source(f"srt://127.0.0.1:{port}"), Event(), None).parts())
+
+
+@pytest.mark.servers
+def test_a_senders_latency_is_added_to_the_timeout(watch, ffmpeg, port):
+    sender = ffmpeg("listener", more="&latency=5000000")
+    assert wait(watch(f"srt://127.0.0.1:{port}", timeout=3), sender, lambda status: status.up)

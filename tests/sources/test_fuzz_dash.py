@@ -34,7 +34,8 @@ PARTS = MANIFEST.split('"')
 
 
 def check(body, url):
-    dash = Dash(5)
+    """Return how many segments it has."""
+    dash, count = Dash(5), 0
     with closing(Http(Source(url))) as http, suppress(InputError):
         for variant in dash.parse(body, url, None, http).variants:
             playlist = dash.parse(body, url, variant.track, http)
@@ -43,13 +44,18 @@ def check(body, url):
                 assert segment.sequence == playlist.segments[0].sequence + number
                 assert 0 <= segment.duration <= playlist.target_duration
                 assert math.isfinite(segment.start or 0)
+            count += len(playlist.segments)
+    return count
 
 
 @settings(max_examples=500)
 @given(st.dictionaries(st.sampled_from(range(1, len(PARTS), 2)), ODD, max_size=4), st.booleans())
 def test_manifests(changes, is_live):
     text = '"'.join(changes.get(at, part) for at, part in enumerate(PARTS))
-    check((text if is_live else text.replace("dynamic", "static")).encode(), "http://127.0.0.1:1/m")
+    body = (text if is_live else text.replace("dynamic", "static")).encode()
+    count = check(body, "http://127.0.0.1:1/m")
+    if all(PARTS[at - 1].endswith((" id=", "publishTime=", "media=")) for at in changes):
+        assert count > 10, "what does not bear on times is no reason to refuse it"
 
 
 @cache
@@ -69,6 +75,6 @@ def test_damaged_indexes():
             for at, value in damage.items():
                 data[indexed().index(b"sidx") + at] = value
             origin.routes["/v"] = with_ranges(bytes(data))
-            check(body, origin.url("/m"))
+            assert check(body, origin.url("/m")) or damage
 
         run()

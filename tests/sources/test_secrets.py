@@ -11,7 +11,10 @@ from hypothesis import strategies as st
 from monitor.alerts.learned import Learned
 from monitor.config.importing.draft import Draft
 from monitor.config.load import load_plan, streams_for
+from monitor.config.settings import Settings
 from monitor.daemon import store
+from monitor.daemon.orphans import follow_renames
+from monitor.daemon.setting import digest
 from monitor.daemon.state_file import Stored
 from monitor.errors import UsageError
 from monitor.sources.address import public_address, public_addresses
@@ -93,14 +96,17 @@ def test_twins_that_differ_in_a_secret_have_different_names():
 
 
 @pytest.mark.parametrize("name", ["gate", None])
-def test_what_an_earlier_release_stored_is_found_and_loses_its_secret(tmp_path, monkeypatch, name):
+def test_what_an_earlier_release_stored_is_found_and_loses_its_secret(tmp_path, name):
     (stream,) = streams_for(["http://tv.example/live/me/hunter2/101.ts"], load_plan(None), set())
     stream = replace(stream, name=name, former_name=None) if name else stream
     stored = Stored(Learned(Baselines((64, 64), {"day": {"blur": Level(1, 1)}})))
-    with monkeypatch.context() as earlier:
-        earlier.setattr(store, "public_address", former_address)
-        former = replace(stream, name=name or "tv.example-live-me-hunter2-101.ts")
-        store.StreamStore(tmp_path).save([(former, stored)])
+    former = replace(stream, name=name or "tv.example-live-me-hunter2-101.ts")
+    store.StreamStore(tmp_path).save([(former, stored)])
+    (path,) = tmp_path.iterdir()
+    view = digest(json.dumps([former_address(stream.source.location), [[0.0, 0.0, 1.0, 1.0]]]))
+    earlier = json.loads(path.read_text()) | {"version": 4, "view": view, "setting": None}
+    path.write_text(json.dumps(earlier))
+    follow_renames(tmp_path, Settings((stream,)))
     assert store.StreamStore(tmp_path).load(stream) == stored
     (path,) = tmp_path.iterdir()
     assert "hunter2" not in path.name + path.read_text()
@@ -120,11 +126,11 @@ def test_the_commands_themselves(tmp_path, start):
 
 
 @pytest.mark.parametrize(
-    ("url", "warns"),
+    ("url", "is_refused"),
     [("ntfy://nas", True), ("ntfy://nas/cameras", False), ("ntfys://ntfy.sh/cameras", False)],
 )
-def test_check_warns_of_a_topic_that_is_public_by_accident(tmp_path, url, warns):
+def test_check_refuses_a_topic_that_is_public_by_accident(tmp_path, url, is_refused):
     settings = {"streams": [{"name": "a", "url": "a.mp4"}], "notify": [url]}
     (tmp_path / "c.yaml").write_text(json.dumps(settings))
     run = vqmon("check", tmp_path / "c.yaml")
-    assert (run.returncode, "public service" in run.stderr) == (0, warns)
+    assert (run.returncode, "public service" in run.stderr) == (2 * is_refused, is_refused)

@@ -94,6 +94,7 @@ def test_another_site_cannot_use_an_admins_browser(site, headers):
 def test_no_picture_leaves_where_pictures_are_private(site, monkeypatch):
     shown = {p for p, a in answers(site, "GET", auth=VIEWER).items() if a.mimetype == "image/jpeg"}
     monkeypatch.setitem(vars(site.daemon.settings.web), "users", ())
+    monkeypatch.setitem(vars(site.daemon.settings.web), "url", "https://public.example")
     hidden = answers(site, "GET", headers={"Host": "public.example"})
     assert {path for path, answer in hidden.items() if answer.status_code == 403} == shown
     assert len(shown) == 7

@@ -14,7 +14,7 @@ from monitor.errors import InputError, Reason, UsageError, system_cause
 from monitor.formatting import printable
 from monitor.sources.address import is_url, split_credentials
 from monitor.sources.onvif.address import DeviceAddress
-from monitor.sources.onvif.answers import Identity
+from monitor.sources.onvif.answers import Identity, Profile, views
 from monitor.sources.onvif.device import Device
 from monitor.sources.onvif.probe import probe
 from monitor.sources.source import Source
@@ -28,8 +28,7 @@ _HOSTS_AT_ONCE = 16
 class _Camera(NamedTuple):
     address: DeviceAddress
     identity: Identity
-    turning: tuple[bool, ...] = (False,)
-    """For each channel, whether it can pan or tilt."""
+    channels: Sequence[Sequence[Profile]] = ()
     login: tuple[str | None, str | None] = (None, None)
     """As far as the user wrote it beside the host."""
     problem: InputError | None = None
@@ -83,7 +82,7 @@ def _as_onvif(url: str) -> str:
         return "onvif://" + re.sub(r":\d+$", "", parts.netloc)
     port = ":443" if parts.scheme == "https" and not parts.port else ""
     path = parts.path if "service" in parts.path.lower() else ""
-    return f"onvif://{parts.netloc}{port}{path}"
+    return f"onvif://{parts.netloc}{port}{path}{'?tls=true' * (parts.scheme == 'https')}"
 
 
 def _ask(url: str) -> _Camera:
@@ -102,8 +101,7 @@ def _ask(url: str) -> _Camera:
         with closing(Device(source)) as device:
             device.clock_offset()
             identity = device.identity()
-            turning = tuple(any(p.can_turn for p in channel) for channel in device.channels())
-            return camera._replace(identity=identity, turning=turning)
+            return camera._replace(identity=identity, channels=device.channels())
     except InputError as error:
         return camera._replace(problem=error)
 
@@ -122,13 +120,29 @@ def _add(draft: Draft, camera: _Camera, name: str) -> None:
     name, model = printable(name), printable(model)
     username = camera.login[0] or variable(_USERNAME, os.environ.get(_USERNAME, _USUAL_USERNAME))
     password = camera.login[1] or draft.own_variable(_PASSWORD, "the cameras' password")
-    turning = dict(enumerate(camera.turning, 1))
-    is_recorder = len(turning) > 1 and not address.channel
-    for channel in list(turning) if is_recorder else [address.channel]:
+    # A channel's number changes when a recorder loses an earlier one, but a profile stays.
+    every = [profile for channel in camera.channels for profile in channel]
+    sensors = {channel[0].input: number for number, channel in enumerate(camera.channels, 1)}
+    is_chosen, shown = address.channel or address.profile, views(every)
+    found = [
+        (
+            f"{name} channel {address.channel}" if address.channel else name,
+            address,
+            address.channel or 1,
+        )
+    ]
+    if len(shown) > 1 and not is_chosen:
+        word = "channel" if len(shown) == len(sensors) else "view"
+        found = [
+            (f"{name} {word} {number}", address._replace(profile=view.token), sensors[view.input])
+            for number, view in enumerate(shown, 1)
+        ]
+    for title, own, channel in found:
+        can_turn = any(each.can_turn for each in every if sensors[each.input] == channel)
         draft.add_camera(
-            f"{name} channel {channel}" if channel else name,
-            address._replace(channel=channel).url,
+            title,
+            own.url,
             (username, password),
             labels={"model": model} if model else {},
-            view="auto" if can_move or turning.get(channel or 1) else "fixed",
+            view="auto" if can_move or can_turn else "fixed",
         )

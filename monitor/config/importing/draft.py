@@ -30,6 +30,11 @@ def is_variable(text: str) -> bool:
     return bool(re.fullmatch(rf"{_MARK}\{{\w+\}}", text))
 
 
+def has_a_variable_password(login: str) -> bool:
+    """Return whether the password of `user:password` is one variable."""
+    return is_variable(login.partition(":")[2])
+
+
 class _Dumper(yaml.SafeDumper):
     def represent_sequence(self, tag: str, sequence: Any, flow_style: Any = None) -> Any:
         """Write each box on one line."""
@@ -81,14 +86,23 @@ class Draft:
     ) -> None:
         """Add a stream whose view is fixed, unless the keys say otherwise."""
         count = len(self.streams)
-        self.add(name, url, login, **{"view": "fixed"} | keys)
+        keys = {"view": "fixed"} | keys
+        self.add(name, url, login, **keys)
         for stream in self.streams[count:]:
             texts = [text for text in stream.values() if isinstance(text, str)]
             texts += stream.get("headers", {}).values()
             for theirs in re.findall(rf"{_MARK}\{{(\w+)\}}", " ".join(texts)):
                 self.own_variable(theirs, "as the other tool has it")
 
-    def add(self, name: str, url: str, login: tuple[str, str] = ("", ""), **keys: Any) -> None:
+    def add(
+        self,
+        name: str,
+        url: str,
+        login: tuple[str, str] = ("", ""),
+        *,
+        keeps_login: bool = False,
+        **keys: Any,
+    ) -> None:
         stem = unique = name.strip()[: MAX_NAME_LENGTH - 10]
         url = url.strip()
         if why := unreadable(url):
@@ -99,7 +113,7 @@ class Draft:
             unique = f"{stem} {(copies := copies + 1)}"
         self._names.add(unique)
         url, username, password = (
-            (url, *login) if is_variable(url) else self._split(unique, url, login)
+            (url, *login) if is_variable(url) else self._split(unique, url, login, keeps_login)
         )
         stream = {"name": unique, "url": url, "username": username}
         stream["password"] = password and self._hide(password, unique, "PASSWORD", "the password")
@@ -150,17 +164,19 @@ class Draft:
         name = f"{stem if stem[:1].isalpha() else f'CAMERA_{stem}'.rstrip('_')}_{kind}"
         return self.own_variable(self._free(name), f"{what} of {stream}")
 
-    def _split(self, name: str, url: str, login: tuple[str, str]) -> tuple[str, str, str]:
+    def _split(
+        self, name: str, url: str, login: tuple[str, str], keeps_login: bool
+    ) -> tuple[str, str, str]:
         """Return the address without its secrets, the user name and the password."""
         address = self._from_here(name, Address.of(url))
         user, colon, secret = (address.login or "").partition(":")
         # The other tool's variable stays in the address, as it may hold both name and password.
-        is_theirs = is_variable(address.login or "") and not any(login)
+        is_theirs = (keeps_login or is_variable(address.login or "")) and not any(login)
         if user and not colon and not login[1]:
             user = self._hide(user, name, "TOKEN", "the login")  # One word alone is a token.
         url = _without_login(address._replace(tail=self._tail_without_secrets(address, name)))
         if is_theirs:
-            return url.replace("://", f"://{user}@", 1), "", ""
+            return url.replace("://", f"://{address.login}@", 1), "", ""
         return url, login[0] or unquote(user), login[1] or unquote(secret)
 
     def _free(self, first: str) -> str:

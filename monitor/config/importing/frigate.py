@@ -33,7 +33,10 @@ def from_frigate(draft: Draft, data: dict[str, Any]) -> None:
             draft.not_carried(name, "the other inputs, as the one for `detect` is watched")
         keys: dict[str, Any] = {
             "view": _view(section(camera, "onvif")),
-            "enabled": False if is_off(camera.get("enabled")) else "",
+            # Its API also says that a camera is not enabled while it is only switched off.
+            "enabled": False
+            if is_off(camera.get("enabled_in_config", camera.get("enabled")))
+            else "",
             "labels": _labels(draft, name, key, data),
             "ignore": _ignored(draft, name, camera, data) or "",
         }

@@ -4,7 +4,13 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from monitor.config.importing.draft import Draft, is_local, is_variable, unreadable
+from monitor.config.importing.draft import (
+    Draft,
+    has_a_variable_password,
+    is_local,
+    is_variable,
+    unreadable,
+)
 from monitor.config.importing.foreign import as_list, section, unmasked, with_variables
 from monitor.sources.address import is_url
 from monitor.sources.secrets import Address
@@ -54,7 +60,10 @@ def add_source(draft: Draft, name: str, sources: Any, **keys: Any) -> bool:
         if sum(map(is_url, listed)) > 1:
             draft.not_carried(name, "the other sources, as one is watched")
         keys |= {"verify_tls": False} if _UNVERIFIED.match(source) else {}
-        draft.add_camera(name, unmasked(draft, name, url), **keys, **_keys_of(draft, name, options))
+        keys |= _keys_of(draft, name, options)
+        # Its variables are put into the address as they are, so a password in one is encoded.
+        is_encoded = has_a_variable_password(Address.of(url).login or "")
+        draft.add_camera(name, unmasked(draft, name, url), keeps_login=is_encoded, **keys)
         return True
     return False
 

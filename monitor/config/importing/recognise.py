@@ -6,7 +6,7 @@ from pathlib import Path
 from monitor.config.document import MAX_BYTES, Document
 from monitor.config.importing import channels, frigate, go2rtc, mediamtx, tables
 from monitor.config.importing.draft import Draft
-from monitor.user_files import read_text
+from monitor.user_files import read_table
 
 _SERVERS = {
     "cameras": frigate.from_frigate,
@@ -17,7 +17,7 @@ _SERVERS = {
 
 
 def draft_from(path: Path) -> Draft:
-    draft, text = Draft(), read_text(path, MAX_BYTES).replace("\0", "")
+    draft, text = Draft(), read_table(path, MAX_BYTES).replace("\0", "")
     if channels.is_m3u(text, str(path)):
         channels.from_m3u(draft, text)
     elif re.search(rf"(?m)^(?:{'|'.join(_SERVERS)})\s*:|^\s*\{{", text):

@@ -3,6 +3,7 @@
 import re
 
 from monitor.config.importing.draft import Draft, name_of
+from monitor.errors import UsageError
 from monitor.user_files import Row, find_columns, readings_as_a_table
 
 _LABELS = "site building floor area zone room location customer group".split()
@@ -25,9 +26,9 @@ _WORD = re.compile(r"[A-Za-z][\w-]*", re.ASCII)
 _RTSP_PORTS = ("554", "8554")
 _ROWS_OF_TITLES = 20
 _NO_LOGIN = "some ONVIF cameras have no login; add `username` and `password` under `defaults`"
-_NAMES_GUESSED = (
-    "the table has no headings, so column {} was taken for the names; "
-    "if it holds a login, add a first row such as `ip,user,password`"
+_NO_HEADINGS = (
+    "the table has no headings, so column {} may hold names or passwords; "
+    "add a first row that says which, such as `ip,name` or `ip,user,password`"
 )
 
 
@@ -53,7 +54,7 @@ def from_table(draft: Draft, text: str) -> None:
         columns.pop("name", None)
         spare = next(at for at in range(99) if at not in columns.values())
         if not above:
-            columns |= _guess_the_names(draft, rows[first:], spare, place)
+            columns |= _unheaded_names(rows[first:], spare, place)
         elif "url" in columns:
             columns["name"] = spare
     headings = rows[heading_at][1] if above else []
@@ -68,13 +69,16 @@ def from_table(draft: Draft, text: str) -> None:
             _add_row(draft, number, record)
 
 
-def _guess_the_names(draft: Draft, rows: list[Row], column: int, addresses: int) -> dict[str, int]:
-    """With no headings, what follows an address may be a login, which must not be printed."""
-    texts = [cells[column] for _, cells in rows if column < len(cells) and cells[column]]
-    if column > addresses and len(texts) > 1 and len(set(texts)) == 1:
-        return {}
-    if column > addresses and texts:
-        draft.remark_once(_NAMES_GUESSED.format(column + 1))
+def _unheaded_names(rows: list[Row], column: int, addresses: int) -> dict[str, int]:
+    """What follows an address may be its login, which must not be printed.
+
+    One column after whole URLs is no login, unless each row has the same.
+    """
+    filled = [cells for _, cells in rows if any(cells[column : column + 1])]
+    is_the_same = len(filled) > 1 and len({cells[column] for cells in filled}) == 1
+    is_doubtful = (not _URL.match(c[addresses]) or any(c[column + 1 :]) for c in filled)
+    if column > addresses and (is_the_same or any(is_doubtful)):
+        raise UsageError(_NO_HEADINGS.format(column + 1))
     return {"name": column}
 
 

@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 class Addresses:
     def __init__(self, of: Representation, period: Period, manifest_url: str) -> None:
         self._of, self._period, self._manifest_url = of, period, manifest_url
-        self._base = of.base
+        self._base, self._query = of.base, of.query
         self.shared_characters = len(self._base) + len(of.attribute("media") or "")
         """What is read again for each segment's address."""
         self._first_number = whole(of.attribute("startNumber"), 1)
@@ -44,6 +44,8 @@ class Addresses:
 
     def _resource(self, address: str | None, stated_range: str | None = None) -> Resource:
         url = urljoin(self._base, short(address or ""))
+        if self._query:
+            url += ("&" if "?" in url else "?") + self._query
         return Resource(url, self._manifest_url, byte_range(stated_range))
 
     def _header(self) -> Resource | None:

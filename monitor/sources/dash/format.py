@@ -11,7 +11,14 @@ from monitor.errors import InputError
 from monitor.sources import failures, no_picture
 from monitor.sources.dash.addressing import Addresses, Piece
 from monitor.sources.dash.clock import ServerClock
-from monitor.sources.dash.manifest import ROOT_START, Period, periods_of, root_of, too_long
+from monitor.sources.dash.manifest import (
+    ROOT_START,
+    Period,
+    periods_of,
+    root_of,
+    stated_length,
+    too_long,
+)
 from monitor.sources.dash.numbering import Numbering
 from monitor.sources.dash.timeline import USUAL_SECONDS
 from monitor.sources.dash.tracks import representation_for, variants_of
@@ -24,7 +31,7 @@ _NEWEST_SEGMENTS = 32
 # Two days of segments of two seconds, and the work and memory that their addresses may take.
 _MOST_SEGMENTS, _MOST_CHARACTERS = 100_000, 64 << 20
 _LONGEST_SEGMENT_SECONDS = 600.0
-_ROUNDING_SECONDS = 0.1
+_ROUNDING_SECONDS, _LEAST_SHARE = 0.1, 0.75
 # Of the stream's timeout, for a time server. The first segment needs the rest.
 _CLOCK_SHARE = 0.3
 
@@ -70,6 +77,9 @@ class Dash:
         is_over = is_live and not root.get("minimumUpdatePeriod") and elapsed > end + target
         if not is_live and not segments:
             raise failures.no_video()
+        listed = sum(period.duration for period in periods if period.representations)
+        if not is_live and listed < _LEAST_SHARE * stated_length(root):
+            raise InputError("the DASH manifest's periods are far shorter than it says that it is")
         return Playlist([], segments, target, is_over or not is_live, is_over, moved_to)
 
     def _newest_first(

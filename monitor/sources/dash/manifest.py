@@ -9,11 +9,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 from urllib.parse import urljoin
 from xml.etree.ElementTree import Element
 
 from monitor.errors import InputError
+from monitor.sources.dash.properties import is_for_playing, queries_of
 from monitor.sources.dash.values import seconds, short, whole
 from monitor.sources.safe_xml import parse_xml, prefixes_in, text_at
 
@@ -26,7 +28,7 @@ _LONGEST_NAME = 256
 _LEAST_MARGIN_SECONDS, _MOST_MARGIN_SECONDS = 1.0, 6.0
 _ADDRESSING = ("SegmentBase", "SegmentList", "SegmentTemplate")
 _SHARED = ("contentType", "mimeType", "codecs", "height", "lang")
-_NOT_FOR_PLAYING = ("/trickmode", "/thumbnail_tile")
+_REMOTE = "{http://www.w3.org/1999/xlink}href"
 _SOUND_CODECS = ("mp4a", "ac-3", "ec-3", "ac-4", "opus", "vorbis", "flac")
 
 
@@ -60,12 +62,14 @@ class _Level(NamedTuple):
     bases: tuple[str, ...]
     addressing: tuple[Element, ...] = ()
     is_encrypted: bool = False
+    queries: tuple[str, ...] = ()
 
     def within(self, element: Element) -> "_Level":
         return _Level(
             (*self.bases, text_at(element, "BaseURL")),
             (*self.addressing, *[each for each in element if each.tag in _ADDRESSING][:1]),
             self.is_encrypted or element.find("ContentProtection") is not None,
+            (*self.queries, *islice(queries_of(element, self.bases[0]), 4)),
         )
 
 
@@ -83,6 +87,10 @@ class Representation:
     @property
     def is_encrypted(self) -> bool:
         return self._level.is_encrypted
+
+    @property
+    def query(self) -> str:
+        return short("&".join(filter(None, self._level.queries)))
 
     @property
     def base(self) -> str:
@@ -117,7 +125,7 @@ class Period(NamedTuple):
 
 
 def periods_of(root: Element, url: str) -> list[Period]:
-    elements = root.findall("Period")
+    elements = [each for each in root.findall("Period") if not _is_remote_and_untimed(each)]
     count = len(root.findall("Period/AdaptationSet/Representation"))
     if len(elements) > _MOST_PERIODS or count > _MOST_REPRESENTATIONS:
         raise too_long()
@@ -133,7 +141,7 @@ def periods_of(root: Element, url: str) -> list[Period]:
     total = seconds(root.get("mediaPresentationDuration")) or math.inf
     # A cut from a broadcast may keep its period's start, and count its length from there.
     limits.append(total + timed[0][1] if timed and total <= timed[0][1] else total)
-    top, margin = _Level((url, text_at(root, "BaseURL"))), _margin_of(root)
+    top, margin = _Level((url,)).within(root), _margin_of(root)
     return [
         Period(
             name=element.get("id", str(start)),
@@ -145,6 +153,18 @@ def periods_of(root: Element, url: str) -> list[Period]:
         )
         for (element, start, end), limit in zip(timed, limits, strict=False)
     ]
+
+
+def stated_length(root: Element) -> float:
+    """Return the seconds that the manifest's own periods should fill, or 0 if that is unknown."""
+    has_remote = any(each.get(_REMOTE) for each in root.iterfind("Period"))
+    return 0 if has_remote else seconds(root.get("mediaPresentationDuration")) or 0
+
+
+def _is_remote_and_untimed(period: Element) -> bool:
+    """It is not fetched, so the next one starts where it would have."""
+    is_untimed = not period.get("duration") and not period.get("start")
+    return bool(period.get(_REMOTE)) and period.find("AdaptationSet") is None and is_untimed
 
 
 def _margin_of(root: Element) -> float:
@@ -161,11 +181,11 @@ def _margin_of(root: Element) -> float:
 
 
 def _representations(period: Element, above: _Level) -> Iterator[Representation]:
-    for group in filter(_is_for_playing, period.iterfind("AdaptationSet")):
+    for group in filter(is_for_playing, period.iterfind("AdaptationSet")):
         level = above.within(group)
-        is_main = any(role.get("value") == "main" for role in group.iterfind("Role"))
+        roles = {role.get("value") for role in group.iterfind("Role")}
         shared = {name: group.get(name, "")[:_LONGEST_NAME] for name in _SHARED}
-        for element in filter(_is_for_playing, group.iterfind("Representation")):
+        for element in filter(is_for_playing, group.iterfind("Representation")):
             stated = shared | element.attrib
             if kind := _kind(stated):
                 yield Representation(
@@ -175,7 +195,7 @@ def _representations(period: Element, above: _Level) -> Iterator[Representation]
                     height=whole(stated["height"]),
                     bandwidth=whole(stated.get("bandwidth")),
                     language=stated["lang"][:_LONGEST_NAME],
-                    is_main=is_main,
+                    is_main="main" in roles or (kind == "video" and not roles),
                     _level=level.within(element),
                 )
 
@@ -187,10 +207,3 @@ def _kind(stated: dict[str, str]) -> str | None:
     if stated["codecs"].lower().startswith(_SOUND_CODECS):
         return "audio"
     return "video" if stated["height"] and not stated["mimeType"] else None
-
-
-def _is_for_playing(element: Element) -> bool:
-    """Trick play, thumbnails and layers that enhance another representation are not."""
-    schemes = (each.get("schemeIdUri", "") for each in element if each.tag.endswith("Property"))
-    is_special = any(scheme.endswith(_NOT_FOR_PLAYING) for scheme in schemes)
-    return not is_special and not element.get("dependencyId")

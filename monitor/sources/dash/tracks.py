@@ -24,7 +24,7 @@ def variants_of(periods: list[Period], manifest: Resource) -> list[Variant]:
         return sum(each.is_video for each in period.representations), period.duration
 
     offered = max(periods, key=weight).representations if periods else []
-    videos = [each for each in offered if each.is_video]
+    videos = _main_videos(offered)
     best = max(videos, key=_grade) if len(videos) > 1 else None
 
     def variant(of: Representation, sound: Variant | None = None) -> Variant:
@@ -40,7 +40,8 @@ def variants_of(periods: list[Period], manifest: Resource) -> list[Variant]:
 
 def representation_for(name: str, period: Period) -> Representation | None:
     track = _Track(*json.loads(name))
-    alike = [each for each in period.representations if each.is_video == track.is_video]
+    offered = period.representations
+    alike = _main_videos(offered) if track.is_video else [e for e in offered if not e.is_video]
     if track.is_best:
         return max(alike, key=_grade, default=None)
 
@@ -53,6 +54,12 @@ def representation_for(name: str, period: Period) -> Representation | None:
         )
 
     return min(alike, key=distance, default=None)
+
+
+def _main_videos(offered: list[Representation]) -> list[Representation]:
+    """Another camera's angle, or a signer, is not the programme."""
+    videos = [each for each in offered if each.is_video]
+    return [each for each in videos if each.is_main] or videos
 
 
 def _grade(video: Representation) -> tuple[int, int]:

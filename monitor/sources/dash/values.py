@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
-_NUMBER = r"(\d{1,12}(?:\.\d{0,20})?)"
-_DURATION = re.compile(
-    f"P(?:{_NUMBER}Y)?(?:{_NUMBER}M)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?"
-)
-_UNIT_SECONDS = (365 * 86400, 30 * 86400, 86400, 3600, 60, 1)
+from pydantic import TypeAdapter
+
+_DURATION = TypeAdapter(timedelta)
 _IDENTIFIER = re.compile(
     r"\$(RepresentationID|Number|Time|Bandwidth|)(?:%0?(\d{0,2})([diuxXo]))?\$"
 )
@@ -29,10 +27,9 @@ def seconds(text: str | None) -> float | None:
     """Read an xs:duration, such as PT1M30.5S."""
     if not text:
         return None
-    if not (match := _DURATION.fullmatch(text.strip())):
+    if not text.strip().startswith("P"):
         raise ValueError
-    counts = zip(match.groups("0"), _UNIT_SECONDS, strict=True)
-    return sum(float(count) * unit for count, unit in counts)
+    return _DURATION.validate_python(text.strip()).total_seconds()
 
 
 def unix_time(text: str) -> float:

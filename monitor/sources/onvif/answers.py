@@ -21,6 +21,8 @@ class Profile(NamedTuple):
     height: int
     is_jpeg: bool
     can_turn: bool
+    bounds: str = ""
+    """Which part of the sensor it shows."""
 
 
 class Identity(NamedTuple):
@@ -57,7 +59,9 @@ def profiles(answer: Element) -> list[Profile]:
     for each in answer.iter("Profiles"):
         source = _first(each, "VideoSourceConfiguration", "Configurations/VideoSource")
         encoder = _first(each, "VideoEncoderConfiguration", "Configurations/VideoEncoder")
-        if each.get("token") and len(source) + len(encoder):
+        # Media2 describes every encoder, so a profile without one gives no video.
+        is_empty = each.find("Configurations") is not None and not len(encoder)
+        if each.get("token") and len(source) + len(encoder) and not is_empty:
             sides = (text_at(encoder, f"Resolution/{side}") for side in ("Width", "Height"))
             width, height = (
                 int(text) if text.isdecimal() and len(text) < 7 else 0 for text in sides
@@ -67,7 +71,9 @@ def profiles(answer: Element) -> list[Profile]:
             # A fixed camera with a motor zoom has this section too, but nothing on panning.
             steering = _first(each, "PTZConfiguration", "Configurations/PTZ")
             can_turn = any("Tilt" in setting.tag for setting in steering)
-            found.append(Profile(token, sensor, width, height, is_jpeg, can_turn))
+            box = _first(source, "Bounds")
+            bounds = " ".join(box.get(side, "") for side in ("x", "y"))
+            found.append(Profile(token, sensor, width, height, is_jpeg, can_turn, bounds))
     return found
 
 
@@ -76,6 +82,14 @@ def channels(every: Iterable[Profile]) -> list[list[Profile]]:
     for profile in every:
         by_input.setdefault(profile.input, []).append(profile)
     return list(by_input.values())
+
+
+def views(every: Iterable[Profile]) -> list[Profile]:
+    """Return the best profile of each sensor, or of each part of one that is a view of its own."""
+    by_view: dict[tuple[str, str], list[Profile]] = {}
+    for profile in every:
+        by_view.setdefault((profile.input, profile.bounds), []).append(profile)
+    return [chosen(each, "highest") for each in by_view.values()]
 
 
 def chosen(channel: list[Profile], rendition: Rendition) -> Profile:

@@ -101,14 +101,23 @@ class Onvif(Connector):
     def _ask_for_addresses(self) -> None:
         with closing(Device(self._source)) as device:
             self._note_clock(device.clock_offset())
-            channel = self._channel(device.channels(), device.address.channel or 1)
-            profile = answers.chosen(channel, self._source.rendition)
+            profile = self._profile(device)
             snapshots = device.snapshot_addresses(profile) if self._source.wants_one_picture else []
             streams = device.stream_addresses(profile)
         if not snapshots + streams:
             raise InputError("the camera names no RTSP or HTTP address", Reason.NO_VIDEO)
         self._snapshots, self._streams = snapshots, streams
         self._clock_asked_at = time.monotonic()
+
+    def _profile(self, device: Device) -> Profile:
+        channels, token = device.channels(), device.address.profile
+        if token is None:
+            channel = self._channel(channels, device.address.channel or 1)
+            return answers.chosen(channel, self._source.rendition)
+        if named := next((p for channel in channels for p in channel if p.token == token), None):
+            return named
+        advice = "check the camera behind it, or list the profiles with `vqmon discover`"
+        raise InputError(f"the device has no such profile; {advice}", Reason.NOT_FOUND)
 
     def _channel(self, channels: list[list[Profile]], number: int) -> list[Profile]:
         """A recorder may stop listing a camera that it has lost, and the later ones move up."""

@@ -109,7 +109,7 @@ class PlaylistFollower:
         self._is_live |= not playlist.ended
         if is_over:
             raise InputError("the playlist has ended: the broadcast is over", Reason.ENDED)
-        downloads = self._download(fetcher, playlist)
+        downloads = self._in_one_session(self._download(fetcher, playlist))
         if variant.sound and self._audio_sink:
             own = http.twin() if self._is_live else http
             with_sound = self._beside_live_sound if self._is_live else self._with_recorded_sound
@@ -118,6 +118,18 @@ class PlaylistFollower:
         with closing(downloads):
             for _, run in groupby(downloads, key=attrgetter("run")):
                 yield (download.data for download in run)
+
+    def _in_one_session(self, downloads: Downloads) -> Downloads:
+        """A server that has lost our session denies access, though the login is still right."""
+        has_played = False
+        try:
+            for download in downloads:
+                has_played = True
+                yield download
+        except InputError as error:
+            if error.reason == Reason.AUTH and has_played and self._source.is_watched:
+                raise InputError("the server has ended our session", Reason.ENDED) from None
+            raise
 
     def _with_recorded_sound(
         self, downloads: Downloads, sound: Fetcher, audio_sink: AudioSink

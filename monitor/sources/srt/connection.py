@@ -1,8 +1,9 @@
 """Calls a sender or is called by one, and hands its MPEG-TS on."""
 
+import sys
 import time
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from threading import Event
 
 from monitor.errors import InputError, UsageError
@@ -41,8 +42,15 @@ class Srt(Connector):
         with ExitStack() as sockets:
             link = (self._answer if address.listens else self._call)(address, sockets)
             if link:
+                self._allow_for_latency(link)
                 chunks, source = self._receive(link), self._source
                 yield from parts_of(chunks, source.program, self.counts, source.timeout)
+
+    def _allow_for_latency(self, link: Socket) -> None:
+        """The sender may ask for more than we did, and nothing is handed over until then."""
+        with suppress(OSError):
+            latency = int.from_bytes(link.get(Option.RCVLATENCY), sys.byteorder) / 1000
+            self.traits = self.traits._replace(wait_seconds=self._source.timeout + latency)
 
     def _call(self, address: SrtAddress, sockets: ExitStack) -> Socket | None:
         try:

@@ -2,6 +2,6 @@
 
 from monitor.sources.transport_stream.cutter import parts_of
 from monitor.sources.transport_stream.packets import PACKET
-from monitor.sources.transport_stream.sync import first_packet_in
+from monitor.sources.transport_stream.sync import STEPS, first_packet_in
 
-__all__ = ["PACKET", "first_packet_in", "parts_of"]
+__all__ = ["PACKET", "STEPS", "first_packet_in", "parts_of"]

@@ -1,0 +1,56 @@
+"""The files of streams that the configuration no longer has: renamed ones, and removed ones."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+from monitor.config.settings import Settings
+from monitor.daemon.setting import Setting
+from monitor.daemon.state_file import Heading
+from monitor.daemon.store import stem_of
+from monitor.sources.address import public_address
+
+_STEM = re.compile(r".*-[0-9a-f]{16}(?=[-.])")
+
+
+def follow_renames(folder: Path, settings: Settings) -> dict[str, str]:
+    """Give a stream that has no files those of a lost name with its address. Return both names."""
+    orphans, lost, new = _orphans(folder, settings), defaultdict(list), defaultdict(list)
+    renamed = {s.former_name: s.name for s in settings.streams if s.former_name}
+    for stem in orphans:
+        with suppress(OSError, ValueError):
+            heading = Heading.model_validate_json((folder / f"{stem}.json").read_bytes())
+            lost[heading.setting and heading.setting[:3]].append(heading.stream)
+    for stream in settings.streams if lost else ():
+        # Addresses that differ only in their secrets may be different cameras.
+        is_plain = "***" not in public_address(stream.source.location)
+        if is_plain and not (folder / f"{stem_of(stream.name)}.json").exists():
+            new[Setting.of(stream, settings.origin)[:3]].append(stream.name)
+    renamed |= {lost[key][0]: new[key][0] for key in new if len(lost[key]) == len(new[key]) == 1}
+    for former, name in renamed.items():
+        for path in orphans.get(stem_of(former), ()):
+            target = path.with_name(path.name.replace(stem_of(former), stem_of(name)))
+            with suppress(OSError):
+                path.unlink() if target.exists() else path.rename(target)
+    return renamed
+
+
+def delete_the_old(folder: Path, settings: Settings, now: float) -> None:
+    """They are kept for as long as their incidents, in case the stream comes back."""
+    for paths in _orphans(folder, settings).values():
+        with suppress(OSError):
+            if max(path.stat().st_mtime for path in paths) < now - settings.retention.seconds:
+                for path in paths:
+                    path.unlink()
+
+
+def _orphans(folder: Path, settings: Settings) -> dict[str, list[Path]]:
+    names = [*(stream.name for stream in settings.streams + settings.disabled), *settings.elsewhere]
+    known, found = set(map(stem_of, names)), defaultdict(list)
+    for kind in ("", "pictures", "adjustments", "charts"):
+        with suppress(OSError):
+            for path in (folder / kind).iterdir():
+                if (stem := _STEM.match(path.name)) and stem[0] not in known:
+                    found[stem[0]].append(path)
+    return found
