@@ -2,7 +2,7 @@
 
 from monitor.programme.causes import BLACK
 from monitor.programme.glance import Glance
-from monitor.programme.likeness import is_same_shot
+from monitor.programme.likeness import is_another_shot, is_same_shot
 from monitor.programme.past import Past
 from monitor.programme.spell import Onset, Spell
 
@@ -20,14 +20,16 @@ class Blackness:
         self.is_black = False
         self._past, self._limit = past, 255 * brightness
         self._before: Glance | None = None
+        self._was_graphic = False
 
-    def add(self, glance: Glance, before: Glance | None) -> None:
+    def add(self, glance: Glance, before: Glance | None, *, is_graphic: bool) -> None:
         """A spell that is over stays for one frame, with its true end."""
         spell, was_black = self.spell, self.is_black
         self.is_black = (
             glance.level < self._limit and glance.peak < max(glance.level, 0) + _LIT_LEVELS
         )
         if self.is_black and not was_black:
+            self._was_graphic = is_graphic
             self._before = before if before and self._is_sudden(before) else None
             pictures = before and before.frame, glance.frame
             onset: Onset = "cut" if self._before else "fade"
@@ -35,10 +37,16 @@ class Blackness:
             self.spell = Spell(glance.time, glance.time, pictures, BLACK, onset, value)
         elif not was_black or spell is None:
             self.spell = None
-        elif not self.is_black and self._before and is_same_shot(self._before, glance):
+        elif not self.is_black and self._before and self._is_back(self._before, glance):
             self.spell = spell._replace(end=glance.time, onset="breaks in")
         else:
             self.spell = spell._replace(end=glance.time)
+
+    def _is_back(self, before: Glance, now: Glance) -> bool:
+        """Slides are all alike in their colours, so only the same lettering is the same shot."""
+        if self._was_graphic:
+            return not is_another_shot(before.thumbnail, now.thumbnail)
+        return is_same_shot(before, now)
 
     def _is_sudden(self, last: Glance) -> bool:
         earlier = self._past.at(last.time - _FADE_SECONDS)

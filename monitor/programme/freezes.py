@@ -129,7 +129,8 @@ class Freezes:
                 max(first.change, self._past.at(first.time - first.step).change) > 2 * self._motion
             )
             is_a_cut = is_sudden and is_another_shot(earlier, first.thumbnail)
-            self._has_stopped_dead = self._motion > _MOVING and not (is_blended or is_a_cut)
+            is_meant = is_blended or is_a_cut or self._past.has_slowed(first.time)
+            self._has_stopped_dead = self._motion > _MOVING and not is_meant
         onset: Onset = "breaks in" if self._has_stopped_dead else "cut"
         frames = None, first.frame
         return Spell(

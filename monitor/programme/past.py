@@ -17,6 +17,7 @@ _BLEND_SPANS = 0.3, 0.7, 1.6
 _UNLIKE, _EXPLAINED, _LEAST_SHARE = 0.55, 0.88, 0.2
 # A fade changes the contrast at least this many times.
 _FADED = 1.6
+_LEAST_MOVE, _SLOWED = 0.1, 0.35
 
 
 class Moment(NamedTuple):
@@ -40,6 +41,15 @@ class Past:
         """Return the first from this time on, or else the last."""
         index = bisect_left(self._moments, time - 1e-4, key=attrgetter("time"))
         return self._moments[min(index, len(self._moments) - 1)]
+
+    def has_slowed(self, until: float) -> bool:
+        """Return whether motion has eased off up to a time, as a thing does that comes to rest."""
+        lately = (
+            m.change for m in self._moments if until - _MOTION_SECONDS < m.time <= until + 1e-4
+        )
+        # Repeated frames are the cadence's, and no rest.
+        moves = [change for change in lately if change > _LEAST_MOVE][-3:]
+        return len(moves) == 3 and moves == sorted(moves)[::-1] and moves[2] < _SLOWED * moves[0]
 
     def motion(self, until: float) -> float:
         """Return the change from frame to frame just before a time. A cut or a flash is none."""

@@ -89,6 +89,7 @@ class ProgrammeTrackers:
             sight.picture, sight.time, before, sight.frame, is_keyframe=sight.is_keyframe
         )
         self._past.add(glance)
+        was_graphic = self.is_graphic
         if sight.look:
             self.is_graphic = sight.look.graphic > 0.5
             self._is_lettered = sight.look.graphic > _SURELY and not glance.is_blank
@@ -96,7 +97,7 @@ class ProgrammeTrackers:
         is_graphic, was_still = self.is_graphic, freezes.still_for(glance.time) > SHORTEST_SECONDS
         in_step = before if sight.follows_the_last else None
         self._follow_the_shots(glance, in_step, was_still=was_still)
-        self._blackness.add(glance, before)
+        self._blackness.add(glance, before, is_graphic=was_graphic)
         is_black = self._blackness.is_black
         freezes.add(
             glance, before, is_graphic=is_graphic, is_in_step=in_step is not None, is_black=is_black

@@ -92,6 +92,13 @@ def test_black_between_shots_may_last_as_long_as_an_editor_would_let_it(
     assert ("black" in [note.what for note in result.notes]) == (not count)
 
 
+def test_a_shot_that_comes_to_rest_has_not_frozen(tmp_path):
+    places = np.cumsum([*[8] * 20, 6, 4, 1, *[0] * 30])
+    resting = [np.roll(shot(3, 8)[0], place, axis=1) for place in places]
+    frames = [*programme.pictures()[: 6 * FPS], *resting, *shot(2, 2)]
+    assert faults_in(write(tmp_path / "a.mp4", frames)) == []
+
+
 def test_a_users_own_for_holds_either_way(tmp_path):
     hole = write(tmp_path / "a.mp4", spoilt(programme.black))
     assert faults_in(hole, alerts={"black": {"for": 3}}) == []
