@@ -47,7 +47,10 @@ class Outcome:
 
 
 def replay(film: Path, mode: str) -> Sequence[Event]:
-    plan = replace(load_plan(None), decoding=mode)
+    # A recording of a screen is a programme, whose slides may stand. Here it plays a camera.
+    plan = replace(
+        load_plan(None), decoding=mode, kind="camera" if "screen_" in film.name else "auto"
+    )
     return (
         Job(str(film), Request((), decoding="keyframes" if mode == "auto" else mode, replay=plan))
         .run()

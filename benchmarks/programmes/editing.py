@@ -20,7 +20,7 @@ Pictures = list[np.ndarray]
 # These have cuts of their own, or are no photographs.
 _NOT_ONE_SHOT = ("street_news", "screen_", "issue-", "audrey", "IronMan")
 # These truly flash or stutter, as their contact sheets show. They are model-labelled.
-_FAULTY = ("Vg7WOOQrErw", "0WjR6cSMi2A")
+_FAULTY = ("Vg7WOOQrErw", "0WjR6cSMi2A", "36Sg0Le2FYY", "COLGm4vIVuQ", "YcAETihTOr4", "fire2")
 # In levels. Black between two parts of one shot would be a fault.
 _OTHER_SCENE = 25
 _GRAPHIC_SECONDS = {"title": 12, "credits": 20, "slide": 15, "cartoon": 10, "bars": 8}

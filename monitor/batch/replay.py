@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from monitor.alerts.descriptor import Kind
 from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report
+from monitor.alerts.table import BUILT_IN
 from monitor.batch.camera_events import CameraEvents
 from monitor.batch.programme_events import ProgrammeEvents
 from monitor.batch.reasons import Reasons
@@ -167,6 +168,12 @@ class Replay:
         if any(
             other.overlaps(event.fault_start or 0, event.fault_end) for other in self.camera.events
         ):
+            return False
+        # The camera's own test, which goes by the noise, has had time to judge a long stillness.
+        seconds = (event.fault_end or (self._last.time if self._last else 0)) - (
+            event.fault_start or 0
+        )
+        if event.cause == causes.STOPS and seconds > BUILT_IN["frozen"].hold:
             return False
         is_hand_held = programme.trackers.kinds.has_turned
         return event.cause in _OF_ANY_FILE or (is_hand_held and event.alert not in _NOT_OF_ONE_SHOT)

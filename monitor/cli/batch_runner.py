@@ -156,7 +156,9 @@ class Scoring:
             cause = "its picture is tiny, or wholly ignored"
             self._complain(result, f"it could not be judged: {cause}", Exit.GATE_FAILED)
         # Rows of frames have no place for events, and a report's events were not asked for.
-        if output.fail_on_alert or self._frames or not output.events:
+        is_for_a_report = output.report and not output.asked_for_events
+        is_in_the_table = output.events and output.layout == Format.TABLE
+        if output.fail_on_alert or self._frames or (is_for_a_report and not is_in_the_table):
             status = Exit.GATE_FAILED if output.fail_on_alert else Exit.FINE
             for event in result.events or ():
                 self._complain(result, event_words(event), status)

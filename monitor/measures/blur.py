@@ -25,7 +25,7 @@ _VISIBLE_CONTRAST = 1.2
 _LEAST_CONTRAST = 0.6
 _FEWEST_TILES = 0.03
 # One sharp edge shows focus. The want of one shows blur only if there is a scene, unlike a sky.
-_SOFT_SIGMA, _LEAST_SCENE = 2.0, 0.1
+_SOFT_SIGMA, _LEAST_SCENE = 2.0, 0.04
 _OFFSETS = np.full(STATISTICS, 0.05, np.float32)
 _OFFSETS[[PERSISTENCE, DOWN + PERSISTENCE, LEVEL_STEPS, MEAN]] = 0.3, 0.3, 0.1, 30
 # The range of a tile's log weight, as in training. It keeps the weights finite and above zero.

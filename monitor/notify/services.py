@@ -27,7 +27,7 @@ _PRIORITIES: dict[str, tuple[str, dict[Urgency, str]]] = {
 _NTFY_BYTES = 4096
 # Room for the markup that joins a title to its text.
 _MARGIN = 16
-_NOT_TAKEN = "nothing was sent; check that the address names a valid topic or recipient"
+_NOT_TAKEN = "nothing was sent; the address may name no valid topic or recipient"
 
 
 class Photo(NamedTuple):

@@ -27,6 +27,8 @@ _AFTERMATH_SECONDS = 0.4
 _CUT_SECONDS = 0.09
 # With slower frames, as in a timelapse, a pause says nothing.
 _SLOWEST_STEP_SECONDS = 0.21
+# Between slower frames than these, a person can come to rest, and a turn looks like a cut.
+_SMOOTH_STEP_SECONDS = 0.11
 _STEADY_FRAMES = 10
 
 
@@ -44,6 +46,10 @@ class Freezes:
         self._leap: tuple[Spell, float] | None = None
         self._steady_frames = self._graphic_lead = 0
         self._recoded_at = -math.inf
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.interval <= _SMOOTH_STEP_SECONDS
 
     def still_for(self, time: float) -> float:
         return time - self._first.time if self._first else 0.0
@@ -130,7 +136,7 @@ class Freezes:
             )
             is_a_cut = is_sudden and is_another_shot(earlier, first.thumbnail)
             is_meant = is_blended or is_a_cut or self._past.has_slowed(first.time)
-            self._has_stopped_dead = self._motion > _MOVING and not is_meant
+            self._has_stopped_dead = self._motion > _MOVING and self.is_smooth and not is_meant
         onset: Onset = "breaks in" if self._has_stopped_dead else "cut"
         frames = None, first.frame
         return Spell(
@@ -140,5 +146,5 @@ class Freezes:
     def _end(self, first: Glance, glance: Glance) -> None:
         if glance.time - first.time >= SHORTEST_SECONDS:
             self.spell = self._spell_until(first, glance)
-            if not self._has_stopped_dead and is_same_shot(first, glance):
+            if self.is_smooth and not self._has_stopped_dead and is_same_shot(first, glance):
                 self._leap = self.spell, glance.change

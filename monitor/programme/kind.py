@@ -12,6 +12,8 @@ _POINTS = {"cut": 1.0, "dissolve": 1.0, "fade": 1.0, "gap": 0.0}
 _RETURN_SHARE, _PROOF = 0.25, 2.0
 _MEMORY_SECONDS, _MOST_SCENES = 300.0, 16
 _SAME_SCENE = 0.7
+# A cover or a fog leaves less than this share of the contrast.
+_VEILED = 0.4
 # No editor holds one living view for so long.
 _CAMERA_SECONDS = 1800.0
 _HELD_SECONDS, _OPENING_SECONDS = 60.0, 120.0
@@ -53,7 +55,9 @@ class Kinds:
     def add_edit(self, edit: Edit, *, is_beside_a_graphic: bool) -> None:
         """A title stands still without being frozen, so a gap beside one is a cut."""
         is_known = any(correlation(edit.after, scene) > _SAME_SCENE for scene in self._scenes)
-        points = 1.0 if is_beside_a_graphic else _POINTS[edit.join]
+        fainter, stronger = sorted((edit.before.std(), edit.after.std()))
+        may_be_a_veil = edit.join == "cut" and fainter < _VEILED * stronger
+        points = 1.0 if is_beside_a_graphic else _POINTS[edit.join] * (not may_be_a_veil)
         self._edits.append((edit.time, points * (_RETURN_SHARE if is_known else 1)))
         self._scenes.append(edit.before)
         lately = sum(points for time, points in self._edits if edit.time - time < _MEMORY_SECONDS)

@@ -13,7 +13,7 @@ from monitor.temporal.baseline import SHARP_SIGMA, absolute_blur_limit
 
 # `blur` is costly, so it is read seldom while the picture's edges stay as strong as they were.
 _CALM_SECONDS, _SOFT_SECONDS, _LEAST_SECONDS = 2.0, 0.25, 0.1
-_OTHER_EDGES, _SAME_SIGMA = 1.7, 1.3
+_OTHER_EDGES, _SAME_SIGMA, _EMPTYING_SECONDS = 1.7, 1.3, 0.5
 # With less `detail` or contrast, as in a clear sky or the dark, nothing could be sharp.
 _LEAST_DETAIL, _LEAST_SPREAD = 0.25, 12.0
 # Beside a sharp part of the same shot, this share of the limit is plain to see.
@@ -36,7 +36,7 @@ class _Look(NamedTuple):
 
 def _has_emptied(before: _Look, now: _Look) -> bool:
     """Edges that go while those that are left stay sharp are leaving, or dissolving away."""
-    is_just_after = now.glance.time - before.glance.time < _CALM_SECONDS / 4
+    is_just_after = now.glance.time - before.glance.time < _EMPTYING_SECONDS
     is_as_sharp = now.sigma < _SAME_SIGMA * before.sigma
     return is_just_after and is_as_sharp and before.crispness > _OTHER_EDGES * now.crispness
 
@@ -47,7 +47,7 @@ class Softness:
         self.limit = above
         self._past, self._ratio, self._above = past, ratio, above
         self._looked_at, self._edges = -math.inf, 0.0
-        self._is_emptying = False
+        self._emptied_at = -math.inf
         self._sharp: _Look | None = None
         self._soft: _Look | None = None
         """The last look of each kind. While there is a soft one, the spell lasts."""
@@ -60,7 +60,11 @@ class Softness:
         self._looked_at, self._edges = glance.time, glance.edges
         self.limit = self._above or absolute_blur_limit(min(glance.picture.luma.shape))
         look, soft = self._look_at(glance), self._soft
-        may_break_in = look and not soft and not self._is_emptying
+        if look is None and self.spell and self.spell.onset == "breaks in" and not glance.is_blank:
+            # Too little to measure is no sign that the focus is back.
+            self.spell = self.spell._replace(end=glance.time)
+            return
+        may_break_in = look and not soft and glance.time > self._emptied_at + _EMPTYING_SECONDS
         breaks_in = bool(may_break_in and self._is_one_shot(self._sharp, look, glance))
         limit = self.limit * (_PLAIN_SHARE if breaks_in or soft else 1)
         is_soft = (
@@ -78,7 +82,8 @@ class Softness:
             self.spell = Spell(
                 glance.time, glance.time, frames, SOFT, onset, look.sigma, is_graphic=is_graphic
             )
-        self._is_emptying = bool(look and self._sharp and _has_emptied(self._sharp, look))
+        if look and self._sharp and _has_emptied(self._sharp, look):
+            self._emptied_at = glance.time
         self._soft, self._sharp = (look, None) if is_soft else (None, look)
 
     def _is_due(self, glance: Glance) -> bool:

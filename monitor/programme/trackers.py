@@ -133,7 +133,8 @@ class ProgrammeTrackers:
         edit = self._shots.add(glance, before, was_still=was_still)
         if edit:
             is_beside = self._graphic_at > max(edit.time - _LONGEST_LOOK_SECONDS, 0)
-            self.kinds.add_edit(edit, is_beside_a_graphic=is_beside)
+            if is_beside or self._freezes.is_smooth:
+                self.kinds.add_edit(edit, is_beside_a_graphic=is_beside)
             self.notes.add_edit(edit)
             self._stutters.begin_a_shot()
             self.on_edit(edit.time)

@@ -98,7 +98,8 @@ def test_a_folder_is_one_camera_through_gaps_and_damage(tmp_path, start):
     ]
     assert all(f"left out {line}" in run.stderr for line in left_out)
     assert "moved from 2026-03-01" in run.stderr
-    assert next(csv.reader(run.stdout.splitlines()))[-1] == "times_from"
+    headings = next(csv.reader(run.stdout.splitlines()))
+    assert headings[headings.index("quality_max") + 1] == "times_from"
     page = start(chromium_page())
     page.goto((tmp_path / "r.html").as_uri())
     assert page.locator(".strip .was-fault").count() >= 1
@@ -114,7 +115,7 @@ def test_a_folder_is_one_camera_through_gaps_and_damage(tmp_path, start):
     assert "2026-03-01 13:50 · before" in page.locator("figcaption").all_inner_texts()
     assert pictures_load(page, "img")
     assert page.locator(".charts path.score").first.get_attribute("d").count("M") == 3
-    assert "quality" not in page.locator(".charts").inner_text()
+    assert "quality mean" in page.locator(".charts").inner_text()
 
 
 def test_the_list_of_unreadable_pictures_is_bounded(tmp_path):

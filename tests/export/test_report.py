@@ -34,8 +34,8 @@ def test_the_report_ranks_inputs_and_shows_their_worst_moments(
     assert (run.returncode, "events" in run.stdout) == (3, False)
     page = start(chromium_page())
     page.goto((tmp_path / "out.html").as_uri())
-    assert page.locator("td:first-child").all_inner_texts() == [inputs[n] for n in (3, 1, 2, 0)]
-    lapse = page.locator("#input-3")
+    assert page.locator("td:first-child").all_inner_texts() == [inputs[n] for n in (3, 2, 1, 0)]
+    lapse = page.locator("#input-2")
     assert "blurry from 0:00:08.0 to 0:00:20.0" in lapse.inner_text(), "the fault's own span"
     assert "lapse.mp4: blurry from 0:00:08.0 to 0:00:20.0" in run.stderr
     before, *during = lapse.locator(".event figcaption").all_inner_texts()

@@ -22,9 +22,10 @@ def fixed(seed, seconds, spoil=np.copy):
     [
         (1, lambda scene: scene * 0 + 110, ["obscured"]),
         (1, lambda scene: scene * 0, ["black"]),
+        (2, lambda scene: scene * 0.12 + 100, ["obscured"]),
         (2, np.copy, []),
     ],
-    ids=["a cloth", "black", "a poster"],
+    ids=["a cloth", "black", "a faint pattern", "a poster"],
 )
 def test_a_sudden_fault_is_no_cut(tmp_path, seed, spoil, alerts):
     result = judged(write(tmp_path / "a.mp4", fixed(1, 14) + fixed(seed, 12, spoil) + fixed(1, 2)))
