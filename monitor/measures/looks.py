@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.measures.shared.arrays import Floats
+from monitor.measures.shared.bars import content_box
 from monitor.measures.shared.picture import Picture, Plane
 from monitor.measures.shared.windows import REACH, figures_of
 
@@ -17,7 +18,7 @@ SMALLEST_SIDE = 32
 POOLS = 3
 """The ways in which the network weighs the windows."""
 
-_MOTION_STEP = 8
+_MOTION_STEP, _BLOCK = 8, 16
 # No picture is better than its last encode has left it, but that is an estimate too.
 _DOUBT = 5.0
 # In points of VMAF. The scale bends this gently at its ends, so that pictures there still rank.
@@ -88,6 +89,7 @@ def look_at(luma: Plane, hints: Hints, windows: int = WINDOWS, phase: float = 0.
     """A tiny picture has no look. `phase`, from 0 to 1, varies the places that are looked at."""
     if min(luma.shape) < SMALLEST_SIDE:
         return None
+    luma = _within_bars(luma)
     if min(luma.shape) < REACH:
         luma = np.pad(luma, [(0, max(REACH - side, 0)) for side in luma.shape], "symmetric")
     weights = _weights(WEIGHTS)
@@ -103,6 +105,15 @@ def look_at(luma: Plane, hints: Hints, windows: int = WINDOWS, phase: float = 0.
     best = hints.last_encode + _DOUBT if hints.last_encode and hints.scale >= 1 else math.inf
     overall, coding = (min(_on_the_scale(score), best) for score in scores.tolist())
     return Look(overall, max(coding, overall), share, _chance(graphic), damaged)
+
+
+def _within_bars(luma: Plane) -> Plane:
+    """A bar's edge looks like that of a lost block. The grid of blocks stays where it is."""
+    box = content_box(Picture(luma))
+    # Broadcast video has thin ones at its sides too, and those come in no pairs.
+    top, left = (-(-start // _BLOCK) * _BLOCK for start in (box.top, max(box.left, 1)))
+    within = luma[top : box.bottom, left : luma.shape[1] - left]
+    return within if min(within.shape) >= REACH else luma
 
 
 def _on_the_scale(score: float) -> float:

@@ -12,6 +12,7 @@ import monitor
 from monitor.batch.job import Job
 from monitor.batch.request import Request
 from monitor.config.load import load_plan
+from monitor.measures.looks import Hints, look_at
 from monitor.synthetic import graphics
 from tests.decode.test_loudness import ffmpeg
 from tests.support import programme
@@ -97,6 +98,14 @@ def test_a_shot_that_comes_to_rest_has_not_frozen(tmp_path):
     resting = [np.roll(shot(3, 8)[0], place, axis=1) for place in places]
     frames = [*programme.pictures()[: 6 * FPS], *resting, *shot(2, 2)]
     assert faults_in(write(tmp_path / "a.mp4", frames)) == []
+
+
+def test_bars_on_the_grid_of_blocks_are_not_looked_at():
+    picture = shot(3, 8)[0][..., 1].copy()
+    blanked, boxed = picture.copy(), np.pad(picture, [(0, 0), (64, 64)])
+    blanked[:, :8] = 0
+    looks = [look_at(each, Hints()) for each in (picture, blanked, boxed)]
+    assert looks[0] == looks[1] == looks[2]
 
 
 def test_a_users_own_for_holds_either_way(tmp_path):
