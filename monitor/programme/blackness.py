@@ -39,6 +39,8 @@ class Blackness:
             self.spell = None
         elif not self.is_black and self._before and self._is_back(self._before, glance):
             self.spell = spell._replace(end=glance.time, onset="breaks in")
+        elif not self.is_black and self._before and self._is_a_hole(self._before, glance):
+            self.spell = spell._replace(end=glance.time, onset="hole")
         else:
             self.spell = spell._replace(end=glance.time)
 
@@ -47,6 +49,10 @@ class Blackness:
         if self._was_graphic:
             return not is_another_shot(before.thumbnail, now.thumbnail)
         return is_same_shot(before, now)
+
+    def _is_a_hole(self, before: Glance, now: Glance) -> bool:
+        """Where cuts come fast, a fault takes one with it. An editor would mostly fade in."""
+        return not self._was_graphic and now.spread > _FADED_SHARE * before.spread
 
     def _is_sudden(self, last: Glance) -> bool:
         earlier = self._past.at(last.time - _FADE_SECONDS)

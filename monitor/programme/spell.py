@@ -2,8 +2,9 @@
 
 from typing import Any, Literal, NamedTuple
 
-Onset = Literal["breaks in", "cut", "fade"]
-"""It begins or ends within a shot; or it lies between cuts; or it is faded into or out of."""
+Onset = Literal["breaks in", "hole", "cut", "fade"]
+"""It begins or ends within a shot; or it cuts one photograph off, and another follows at once;
+or it lies between other cuts; or it is faded into or out of."""
 Pictures = tuple[Any, Any]
 """A frame from before it, if there is one, and a frame of it."""
 

@@ -79,7 +79,7 @@ def test_a_long_graphic_is_a_note(tmp_path, draw):
 
 
 @pytest.mark.parametrize(
-    ("fades", "seconds", "count"), [(False, 2, 0), (False, 5, 1), (True, 5, 0), (True, 14, 1)]
+    ("fades", "seconds", "count"), [(False, 1, 0), (False, 2, 1), (True, 5, 0), (True, 14, 1)]
 )
 def test_black_between_shots_may_last_as_long_as_an_editor_would_let_it(
     tmp_path, fades, seconds, count

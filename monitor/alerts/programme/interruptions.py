@@ -15,7 +15,7 @@ from monitor.programme import causes
 from monitor.programme.spell import Evidence
 
 # The seconds that an editor might let each last.
-_BLACK_SECONDS = {"cut": 4.0, "mute cut": 3.0, "fade": 12.0, "mute fade": 8.0}
+_BLACK_SECONDS = {"hole": 1.8, "cut": 4.0, "mute cut": 3.0, "fade": 12.0, "mute fade": 8.0}
 _STILL_SECONDS = {"cut": 20.0, "mute cut": 10.0}
 _SOFT_SECONDS = {"cut": 3.0}
 _SLATE_SECONDS, _MUTE_SLATE_SECONDS = 120.0, 60.0
@@ -77,7 +77,7 @@ BLACK = Alert(
     test=_black,
     compares="brightness",
     hides=("frozen", "blurry"),
-    fires_when="Black breaks into a shot, or lasts 4 s between cuts or 12 s after a fade",
+    fires_when="Black breaks into a shot, or lasts 2 to 4 s between cuts or 12 s after a fade",
     words=_BLACK_WORDS,
     causes={causes.BLACK: _BLACK_WORDS},
 )

@@ -12,7 +12,7 @@ BRIEF_SECONDS = 2.0
 GRACE_SECONDS = 15.0
 """After a restart, a fault that lasts is seen again within this time."""
 
-_ONSETS = {"cut": "lies between cuts", "fade": "is faded"}
+_ONSETS = {"hole": "cuts a shot off", "cut": "lies between cuts", "fade": "is faded"}
 
 
 def lasting(
@@ -45,7 +45,7 @@ def by_onset(
     if spell.onset == "breaks in":
         return lasting(alarm, spell, BREAKING_IN_SECONDS, "it breaks into a shot", limit)
     why, needed = f"it {_ONSETS[spell.onset]}", seconds[spell.onset]
-    if evidence and is_mute(evidence, spell):
+    if evidence and is_mute(evidence, spell) and spell.onset != "hole":
         why, needed = f"{why} and the sound has gone too", seconds[f"mute {spell.onset}"]
     return lasting(alarm, spell, needed, why, limit)
 
