@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ _BLEND_SPANS = 0.3, 0.7, 1.6
 # and takes at least the last share of each.
 _UNLIKE, _EXPLAINED, _LEAST_SHARE = 0.55, 0.88, 0.2
 # A fade changes the contrast at least this many times.
-_FADED = 1.6
+_FADED, _LEAP_SHARE = 1.6, 0.4
 _LEAST_MOVE, _SLOWED = 0.1, 0.35
 
 
@@ -82,5 +83,9 @@ class Past:
             low, high = sorted((first, last))
             margin = _LEAST_SHARE * (high - low)
             if high > _FADED * (low + 1) and low + margin < middle < high - margin:
-                return True
+                # Three shots in a row may have such contrasts too, but those come by leaps.
+                spreads = (m.spread for m in self._moments if until - span <= m.time <= until)
+                leap = max((abs(a - b) for a, b in pairwise(spreads)), default=0)
+                if leap < _LEAP_SHARE * (high - low):
+                    return True
         return False
