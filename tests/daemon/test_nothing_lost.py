@@ -16,9 +16,11 @@ from pathlib import Path
 import pytest
 import requests
 
+from monitor.alerts.alarm import AlertReport
 from monitor.config.load import load_settings
 from monitor.daemon import orphans, state_folder
 from monitor.daemon.adjustments import Adjustments
+from monitor.daemon.incidents import Incidents
 from monitor.daemon.resources import allow_many_sockets
 from monitor.daemon.store import StreamStore
 from monitor.incidents import archive
@@ -27,6 +29,7 @@ from monitor.notify.delivery import DeliveryError
 from monitor.notify.message import Message
 from monitor.notify.services import Service
 from monitor.web.downloads import csv_download
+from tests.daemon.test_incidents import status
 from tests.daemon.test_store import LEARNED, LOBBY
 from tests.incidents.test_keeping import end_of, record, start_of, streams
 from tests.support.command import VQMON, Daemon
@@ -97,6 +100,15 @@ def test_an_incident_that_cannot_be_written_takes_no_other_along(tmp_path):
     db, spoilt = Database(tmp_path), start_of("x", at=None)
     record(db, start_of("a"), start_of("\udc80"), start_of("b"), spoilt, start_of("c"))
     assert streams(db) == "cba"
+
+
+def test_who_accepted_a_fault_is_kept_with_its_end(tmp_path):
+    changes = []
+    incidents, alert = Incidents(changes.append), AlertReport("obscured", "warning", firing=True)
+    incidents.note(status("obscured"), alert, 1)
+    incidents.note(status(), alert._replace(firing=False, ending="accepted"), 2, "anna")
+    record(db := Database(tmp_path), *changes)
+    assert (archive.find(db, 1).ending, archive.find(db, 1).operator) == ("accepted", "anna")
 
 
 def test_open_incidents_lose_their_pictures_last(tmp_path):
