@@ -81,8 +81,8 @@ class Freezes:
         elif self._first and not self._goes_on(glance):
             self._end(self._first, glance)
             self._first = None
-        # The looks lag behind a cut, and one may be wrong, so the frames of a still have a vote.
-        self._graphic_lead += 1 if is_graphic else -1
+        # The looks lag behind a cut, and one may be wrong, so a graphic is slow to be given up.
+        self._graphic_lead = max(self._graphic_lead + (1 if is_graphic else -1), 0)
         if self._first is None:
             self._last_change = glance.change
         elif self.still_for(glance.time) >= SHORTEST_SECONDS:
