@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 ROWS = (
     Row("quality", "gblur", None, 0.94),
-    Row("quality", "jp2k", None, 0.935),
+    Row("quality", "jp2k", None, 0.94),
     Row("blur", "gblur-distorted", None, 0.94),
     Row("blur", "combined", None, 0.91),
     Row("markov_gaussian", "gblur", 0.9370, 0.91, 0.935),

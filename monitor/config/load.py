@@ -224,7 +224,9 @@ def _checked_plan(document: Document, keys: schema.Defaults, layers: list[Layer]
 
 
 def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
-    needed = [name for rule in rules for name in descriptor_of(rule.name, rule.measure).needs]
+    # A visit's one picture has no bitstream to be starved, and its `quality` is dear.
+    judged = (rule for rule in rules if not keys.every or rule.measure or rule.name != "starved")
+    needed = [name for rule in judged for name in descriptor_of(rule.name, rule.measure).needs]
     windows = {*keys.windows, *(rule.window for rule in rules if rule.window)}
     return Plan(
         measures=select([*keys.measures, *needed], keys.markov),
