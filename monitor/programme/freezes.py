@@ -60,6 +60,7 @@ class Freezes:
         before: Glance | None,
         *,
         is_graphic: bool,
+        is_lettered: bool,
         is_in_step: bool,
         is_black: bool,
     ) -> None:
@@ -81,8 +82,9 @@ class Freezes:
         elif self._first and not self._goes_on(glance):
             self._end(self._first, glance)
             self._first = None
-        # The looks lag behind a cut, and one may be wrong, so a graphic is slow to be given up.
-        self._graphic_lead = max(self._graphic_lead + (1 if is_graphic else -1), 0)
+        # The looks lag behind a cut, and one may be wrong, so all but a sure one have only a vote.
+        lead = self._graphic_lead + (1 if is_graphic else -1)
+        self._graphic_lead = max(lead, 1) if is_lettered else lead
         if self._first is None:
             self._last_change = glance.change
         elif self.still_for(glance.time) >= SHORTEST_SECONDS:

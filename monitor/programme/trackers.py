@@ -100,7 +100,12 @@ class ProgrammeTrackers:
         self._blackness.add(glance, before, is_graphic=was_graphic)
         is_black = self._blackness.is_black
         freezes.add(
-            glance, before, is_graphic=is_graphic, is_in_step=in_step is not None, is_black=is_black
+            glance,
+            before,
+            is_graphic=is_graphic,
+            is_lettered=self._is_lettered,
+            is_in_step=in_step is not None,
+            is_black=is_black,
         )
         if self.is_dozing and not is_programme:
             return Evidence()

@@ -22,7 +22,7 @@ def fixed(seed, seconds, spoil=np.copy):
     [
         (1, lambda scene: scene * 0 + 110, ["obscured"]),
         (1, lambda scene: scene * 0, ["black"]),
-        (2, lambda scene: scene * 0.12 + 100, ["obscured"]),
+        (2, lambda scene: scene * 0.12 + 100, []),
         (2, np.copy, []),
     ],
     ids=["a cloth", "black", "a faint pattern", "a poster"],
