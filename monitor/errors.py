@@ -1,6 +1,6 @@
 """The kinds of failure that a user is told about. Their messages never hold a secret."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from enum import StrEnum
 
@@ -44,6 +44,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+
+
+def with_its_causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Yield an error, and then each that it wraps."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 def system_cause(error: OSError) -> str:

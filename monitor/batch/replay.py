@@ -48,7 +48,7 @@ class Replay:
         self.judged = self.understood = 0
         """The frames that the alerts could see, and those of them that were not in doubt."""
         self._reasons = {kind: Reasons() for kind in ("camera", "programme")} if explains else {}
-        self._has_own_alerts = any(rule.measure for rule in plan.rules)
+        self._own_alerts = {rule.name for rule in plan.rules if rule.measure}
         self._is_awaited = False
         self._last: Frame | None = None
 
@@ -64,12 +64,11 @@ class Replay:
     @property
     def kept(self) -> list[tuple[Event, int | None]]:
         """The events that count, in order. One of `camera.events` comes with its place there."""
-        own = {rule.name for rule in self.plan.rules if rule.measure}
         is_a_camera = self.kind == "camera"
         found: list[tuple[Event, int | None]] = [
             (event, number)
             for number, event in enumerate(self.camera.events)
-            if is_a_camera or event.alert in own
+            if is_a_camera or event.alert in self._own_alerts
         ]
         found += [
             (e, None)
@@ -101,8 +100,9 @@ class Replay:
         if not self._reasons:
             return None
         is_a_camera, also = self.kind == "camera", {e.alert for e, n in self.kept if n is None}
-        own = {rule.name for rule in self.plan.rules if rule.measure}
-        stretches = [s for s in self._reasons["camera"].all() if is_a_camera or s.alert in own]
+        stretches = [
+            s for s in self._reasons["camera"].all() if is_a_camera or s.alert in self._own_alerts
+        ]
         stretches += [
             s for s in self._reasons["programme"].all() if not is_a_camera or s.alert in also
         ]
@@ -119,7 +119,7 @@ class Replay:
 
     def wants(self, frame: Frame) -> bool:
         """Return whether the daemon would look at this frame, whichever ones are scored."""
-        if self.watcher.state.kind == "programme" and not self._has_own_alerts:
+        if self.watcher.state.kind == "programme" and not self._own_alerts:
             return False
         passed_over = self.plan.decoding in ("keyframes", "auto") and not frame.is_keyframe
         if self.keyframe_selector:

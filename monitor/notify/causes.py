@@ -13,6 +13,7 @@ from typing import Any
 from requests import Response
 from requests.adapters import HTTPAdapter
 
+from monitor.errors import with_its_causes
 from monitor.notify.delivery import DeliveryError
 from monitor.sources.http_client import network_failure, retry_after
 
@@ -55,8 +56,7 @@ class _NotingErrors(logging.Handler):
 def _cause_of(error: OSError) -> str:
     if isinstance(error, smtplib.SMTPResponseException):
         return f"its mail server answered with status {error.smtp_code}"
-    cause: BaseException | None = error
-    while cause is not None:
+    for cause in with_its_causes(error):
         if isinstance(cause, ssl.SSLCertVerificationError):
             return "its certificate is not trusted"
         if type(cause) is ssl.SSLError:
@@ -65,7 +65,6 @@ def _cause_of(error: OSError) -> str:
             return "it reset the connection"
         if isinstance(cause, TimeoutError):
             return "no answer"
-        cause = cause.__cause__ or cause.__context__
     return f"cannot connect: {str(network_failure(error, 0)).split(';')[0]}"
 
 

@@ -17,7 +17,7 @@ import urllib3
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 from urllib3.util import Retry
 
-from monitor.errors import InputError, Reason
+from monitor.errors import InputError, Reason, with_its_causes
 from monitor.presence import presence
 from monitor.sources import failures
 from monitor.sources.http_session import Verifying, Visiting
@@ -233,8 +233,7 @@ def _status_failure(status: int) -> InputError:
 
 def network_failure(error: BaseException, timeout: float) -> InputError:
     """Find the first cause beneath the wrappers of requests and urllib3, which quote the URL."""
-    cause: BaseException | None = error
-    while cause is not None:
+    for cause in with_its_causes(error):
         if isinstance(cause, ssl.SSLCertVerificationError):
             return InputError(
                 "the server's certificate is not trusted, has expired or is for another name; "
@@ -248,5 +247,4 @@ def network_failure(error: BaseException, timeout: float) -> InputError:
             return failures.ended()
         if isinstance(cause, urllib3.exceptions.NameResolutionError):
             return InputError("the host's name is unknown; check the URL", Reason.NOT_FOUND)
-        cause = cause.__cause__ or cause.__context__
     return InputError(f"the HTTP request failed ({type(error).__name__})")
