@@ -56,9 +56,12 @@ ARCHIVES = {
     "feed": Archive("adamstirtan/webcam_feed", r"assets/2.*"),
     "canal": Archive("marcovanheerde/mycanal", r"data/latest\.jpg", "2026-08-14 15"),
     "summit": Archive("torbsorensen/TSI_classifier", r".*/2014\d+\.jpg", minutes=4),
+    "harlem": Archive("Bellspringsteen/OurCamera", r"data/images/.*\.jpg", minutes=4),
     **{f"road{n}": Archive(_TUAS, rf".*/camera_{n}_.*") for n in (2701, 2702, 4703, 4713)},
 }
 PHOTOGRAPHS = Archive("yuyi-sd/BAIQA", r"data/ChallengeDB_release/Images/[^/]*")
+STREETS = Archive("renachongpq/traffic-prediction", r".*/\d{4}_\d{4}_\d{14}_\w+\.jpg")
+"""Ninety traffic cameras, with a few pictures each. They are for training alone."""
 
 
 def folder_of(name: str) -> Path:
@@ -125,7 +128,18 @@ def _unpack_photographs(clones: Path) -> None:
             cv2.imwrite(folder / f"{Path(path).stem}.jpg", picture)
 
 
+def _unpack_streets(clones: Path) -> None:
+    """A camera gets a folder for each year, as it may have been turned between them."""
+    for _, path, blob in versions(clones, STREETS):
+        number, _, taken, _ = Path(path).stem.split("_")
+        picture = None if f"road{number}" in ARCHIVES else _picture(clones, STREETS, blob)
+        if picture is not None:
+            (folder := folder_of("streets") / f"{number}-{taken[:4]}").mkdir(0o777, True, True)
+            cv2.imwrite(folder / f"{number}-{taken}.jpg", picture)
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         list(pool.map(partial(_unpack_camera, Path(sys.argv[1])), ARCHIVES))
     _unpack_photographs(Path(sys.argv[1]))
+    _unpack_streets(Path(sys.argv[1]))

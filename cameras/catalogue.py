@@ -20,6 +20,7 @@ FOLDS = ("a", "b")
 """A camera is scored with a network that was trained without the cameras of its fold."""
 
 _LEEWAY = timedelta(minutes=45)
+_SPELL = timedelta(days=1)
 _MIST = "obscured blurry"
 
 
@@ -32,6 +33,11 @@ class Fault:
 
     def holds_at(self, time: datetime) -> bool:
         return self.start - _LEEWAY <= time <= self.end + _LEEWAY
+
+    @property
+    def is_on_the_glass(self) -> bool:
+        """Whether it is a spell of drops, mist or frost that spoils most of the view."""
+        return self.required and self.alerts[0] == "obscured" and self.end - self.start < _SPELL
 
 
 def must(alerts: str, start: str, end: str) -> Fault:
@@ -126,6 +132,13 @@ _FAULTS = {
     "canal": (may("obscured", "2026-08-16 19:36", "2026-08-16 19:37"),),
     "seedlings": (may("black obscured", "2021-06-18 04:00", "2021-06-18 20:00"),),
     "feed": (may(_MIST, "2023-06-16 10:13", "2023-06-16 16:15"),),
+    "harlem": (
+        may(_MIST, "2017-12-15 16:00", "2017-12-15 20:00"),
+        may(_MIST, "2017-12-23 00:45", "2017-12-23 09:00"),
+        must("obscured", "2017-12-23 10:11", "2017-12-23 11:58"),
+        must("obscured", "2017-12-23 18:20", "2017-12-23 19:29"),
+        may(_MIST, "2017-12-25 07:21", "2017-12-25 09:03"),
+    ),
     "summit": (
         may(_MIST, "2014-06-12 01:00", "2014-06-12 06:00"),
         may(_MIST, "2014-07-13 01:00", "2014-07-13 06:00"),
@@ -135,7 +148,7 @@ _FAULTS = {
 _NOON = {"feed": 20, "summit": 14, "landing": 11, "hill": 11, "yard": 11, "roof": 13, "bay": 13}
 # Two views of one site share a fold.
 _FOLD_A = "roof pinkpots seedlings canal summit yard hill road2701 road2702"
-_FOLD_B = "bay feed landing windowsill june planter desk road4703 road4713"
+_FOLD_B = "bay feed landing windowsill june planter desk road4703 road4713 harlem"
 
 
 def fixed_clips() -> dict[Path, str]:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from monitor.measures.shared.thumbnail import HEIGHT, WIDTH
-from training.view.painter import Painter, blurred, mixed
+from training.view.painter import Painter, X, Y, blurred, mixed
 
 
 def _shadows(paint: Painter, scene: np.ndarray) -> np.ndarray:
@@ -36,6 +36,12 @@ def _infrared(paint: Painter, scene: np.ndarray) -> np.ndarray:
     return lit + paint.between(0, 30)
 
 
+def _floodlight(paint: Painter, scene: np.ndarray) -> np.ndarray:
+    """A lamp beside the camera burns what is near, and leaves the distance dark."""
+    near = paint.pick((Y, Y, X, 1 - X)) ** paint.between(1, 3) * paint.glow(1.5) ** 0.5
+    return scene * (paint.scale(0.1, 0.5) + paint.between(1, 2.5) * near)
+
+
 def _sun(paint: Painter, scene: np.ndarray) -> np.ndarray:
     return scene * paint.between(0.5, 1) + 400 * paint.glow(paint.scale(0.08, 0.3))
 
@@ -52,7 +58,8 @@ def _dimness(paint: Painter, scene: np.ndarray) -> np.ndarray:
     return scene * paint.scale(0.1, 0.6) + paint.between(0, 18)
 
 
-_LIGHTS = (*[_shadows] * 4, _dusk, _lamplight, _infrared, _sun, _overexposure, _haze, _dimness)
+_LAMPS = (_lamplight, _infrared, _floodlight)
+_LIGHTS = (*[_shadows] * 4, *_LAMPS, _dusk, _sun, _overexposure, _haze, _dimness)
 
 
 def relit(paint: Painter, scene: np.ndarray) -> np.ndarray:
@@ -74,6 +81,48 @@ def with_traffic(paint: Painter, scene: np.ndarray) -> np.ndarray:
     return mixed(
         scene, things * (float(scene.mean() / (things.mean() + 5)) * paint.scale(0.5, 1.6)), mask
     )
+
+
+def with_people(paint: Painter, scene: np.ndarray) -> np.ndarray:
+    """Stand a few people close to the camera, where they take up to half of the view."""
+    picture, light, taken = scene, float(scene.mean()), np.zeros_like(scene)
+    tall = paint.scale(0.5, 1.5) * HEIGHT
+    for _ in range(paint.rng.integers(2, 8)):
+        size, lean = tall * paint.between(0.8, 1.2), paint.between(-14, 14)
+        x, y = paint.between(0, WIDTH), paint.between(0.05, 0.5) * HEIGHT
+        legs, shirt, skin, hair = light * paint.rng.uniform(0.15, 1.7, 4)
+        stout = paint.between(0.8, 1.4)
+        tones, mask = np.zeros_like(scene), np.zeros_like(scene)
+        for across, down, wide, high, tone in (
+            *((side * 0.05, 0.66, 0.055, 0.26, legs) for side in (-1, 1)),
+            (0, 0.29, 0.115, 0.2, shirt),
+            *((side * 0.125, 0.3, 0.033, 0.17, shirt * 0.85) for side in (-1, 1)),
+            (0, 0.02, 0.05, 0.07, skin),
+            (0, -0.02, 0.052, 0.045, hair),
+        ):
+            centre = int(x + size * (across * stout - down * lean / 57)), int(y + size * down)
+            axes, angle = (int(size * wide * stout), int(size * high)), lean + paint.between(-9, 9)
+            for plane, value in ((tones, float(tone)), (mask, 1)):
+                cv2.ellipse(plane, centre, axes, angle, 0, 360, value, -1)
+        if (taken := np.maximum(taken, mask)).mean() > 0.55:
+            break
+        folds = paint.photograph()
+        shaded = tones * (1 + paint.between(0.1, 0.6) * (folds / (folds.mean() + 5) - 1))
+        picture = mixed(picture, blurred(shaded, 0.5), cv2.erode(mask, None))
+    return picture
+
+
+def lasting_mask(paint: Painter) -> np.ndarray:
+    """Return what never shows anything: around a fisheye's circle, or under a privacy mask."""
+    if paint.chance(0.45):
+        across, down = (X - 0.5) * paint.pick((1, 1, 4 / 3, 16 / 9)), Y - 0.5
+        outside = np.hypot(across, down) > paint.between(0.47, 0.58)
+        return blurred(outside.astype(np.float32), paint.between(0.3, 1.5))
+    mask = np.zeros_like(X)
+    for _ in range(paint.rng.integers(1, 4)):
+        corners = paint.rng.random(2) + paint.rng.normal(0, paint.between(0.08, 0.22), (6, 2))
+        cv2.fillPoly(mask, [cv2.convexHull((corners * (WIDTH, HEIGHT)).astype(np.int32))], 1)
+    return mask
 
 
 def with_rustle(paint: Painter, scene: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ HEALTHY, SPOILED = MOMENTS, 3
 """The pictures of a group. After these comes one from a camera that has been turned."""
 JUDGED = 3 + SPOILED + 1
 
+_WEATHER = (*[faults.fog, faults.drops] * 2, *[faults.condensation, faults.rain] * 3)
 _FULL = np.ones((HEIGHT, WIDTH), np.float32)
 
 
@@ -45,7 +46,8 @@ class Examples:
 
     def group(self) -> Group:
         """Pictures 0 to 2 are judged as they are, and are then spoiled."""
-        paint, shoot = self._paint, self._places.any()
+        paint, is_wet = self._paint, self._paint.chance(0.04)
+        shoot = self._places.wet() if is_wet else self._places.any()
         sway = paint.pick((0, 0.002, 0.008))
         healthy = [shoot(n, aimed(*paint.rng.normal(0, sway, 2))) for n in range(HEALTHY)]
         pictures, rows = list(healthy), []
@@ -53,7 +55,9 @@ class Examples:
             rows.append([n, self._memory_for(n), "clear", 0 * _FULL, 1])
         for n in range(SPOILED):
             memory = self._memory_for(n)
-            spoiled, mask, verdict = self._spoil(healthy[n])
+            spoiled, mask, verdict = (
+                (shoot(MOMENTS + n, aimed()), _FULL, "mist") if is_wet else self._spoil(healthy[n])
+            )
             change = float((abs(spoiled - healthy[n]) * mask).sum() / (mask.sum() + 1))
             is_told = self._can_tell(healthy, n, memory) and (verdict == "soft" or change > 7)
             pictures.append(spoiled)
@@ -112,10 +116,10 @@ class Examples:
         if kind < 0.17:
             share = paint.between(0.7, 0.88) if paint.chance(0.15) else share
             over, verdict = faults.cloth(paint, scene), "cover"
-        elif kind < 0.42:
+        elif kind < 0.39:
             share = min(share, 0.75)
             over, verdict = faults.poster(paint, scene), "cover"
-        elif kind < 0.48:
+        elif kind < 0.45:
             elsewhere = (
                 faults.poster(paint, scene)
                 if paint.chance(0.5)
@@ -129,18 +133,10 @@ class Examples:
                 return np.clip(elsewhere, 0, 255), _FULL, "elsewhere"
             over, verdict = faults.cloth(paint, scene), "cover"
         elif kind < 0.74:
-            fault = paint.pick(
-                (
-                    faults.fog,
-                    faults.fog,
-                    faults.condensation,
-                    faults.condensation,
-                    faults.condensation,
-                    faults.drops,
-                    faults.drops,
-                )
+            fault = paint.pick(_WEATHER)
+            share = (
+                1 if paint.chance(0.4 if fault in (faults.fog, faults.rain) else 0.15) else share
             )
-            share = 1 if paint.chance(0.4 if fault is faults.fog else 0.15) else share
             over, verdict, edge = fault(paint, scene), "mist", paint.pick((0, 2, 6, 10))
         elif kind < 0.77:
             spoiled, mask = faults.glare(paint, scene)
@@ -157,6 +153,18 @@ class Examples:
             over, verdict = blurred(scene, paint.scale(0.9, 3.5)), "soft"
         mask = paint.region(share, edge)
         return np.clip(mixed(scene, over, mask), 0, 255), mask, verdict
+
+    def _mask_for_good(
+        self, pictures: list[np.ndarray], rows: list[list], used: np.ndarray
+    ) -> list[np.ndarray]:
+        paint, mask = self._paint, changes.lasting_mask(self._paint)
+        if paint.chance(0.5):
+            used *= cv2.resize(mask, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA) < 0.1
+        for row in rows:
+            was_hidden, row[3] = row[3].any(), row[3] * (1 - mask)
+            row[4] = row[4] and (not was_hidden or row[3].sum() > 0.36 * (1 - mask).sum())
+        level = paint.pick((0, 0, 0, paint.between(0, 20), 128))
+        return [mixed(picture, level, mask) for picture in pictures]
 
     def _finish(self, pictures: list[np.ndarray], rows: list[list], turn: np.ndarray) -> Group:
         paint, used = self._paint, np.ones((ROWS, COLUMNS), np.float32)
@@ -177,6 +185,8 @@ class Examples:
                 255,
             )
             overlay = text.astype(np.float32) / 255
+        if paint.chance(0.18):
+            pictures = self._mask_for_good(pictures, rows, used)
         noise = paint.scale(0.1, 2.5)
         shown = [mixed(changes.exposed(paint, p, noise), 235, overlay) for p in pictures]
         remembered = np.zeros((JUDGED, len(pictures)), np.float32)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import av
@@ -10,7 +11,8 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from cameras.archives import folder_of
-from cameras.catalogue import Camera, cameras, fixed_clips
+from cameras.catalogue import Camera, Fault, cameras, fixed_clips
+from monitor.sources.timelapse import Shot
 from monitor.synthetic import scenes
 
 SIZE = (320, 192)
@@ -24,6 +26,8 @@ class Scene:
 
     pictures: np.ndarray
     times: np.ndarray
+    wet: "Scene | None" = None
+    """Its pictures through real drops, mist or frost."""
 
 
 def _small(picture: np.ndarray) -> np.ndarray:
@@ -45,15 +49,38 @@ def scenes_of(camera: Camera) -> list[Scene]:
     faults = [fault for fault in camera.faults if fault.alerts != ["overexposed"]]
     shots = [s for s in camera.shots if not any(fault.holds_at(s.taken) for fault in faults)]
     shots = shots[:_MOST_PICTURES]
-    pictures = _pictures(camera.name, [shot.path for shot in shots], cv2.IMREAD_GRAYSCALE)
-    aims: dict[int, list] = {}
-    for shot in shots:
-        aims.setdefault(camera.moves_before(shot.taken), []).append(shot)
-    return [
-        Scene(np.stack([pictures[s.path] for s in aim]), np.array([s.seconds for s in aim]))
-        for aim in aims.values()
-        if len(aim) > 5
-    ]
+    wet = [s for s in camera.shots if any(_is_amid(fault, s) for fault in faults)]
+    pictures = _pictures(camera.name, [shot.path for shot in shots + wet], cv2.IMREAD_GRAYSCALE)
+
+    def scene(among: list[Shot], aim: int, wet: Scene | None = None) -> Scene | None:
+        ours = [shot for shot in among if camera.moves_before(shot.taken) == aim]
+        times = np.array([shot.seconds for shot in ours])
+        return Scene(np.stack([pictures[s.path] for s in ours]), times, wet) if ours else None
+
+    aims = sorted({camera.moves_before(shot.taken) for shot in shots})
+    found = (scene(shots, aim, scene(wet, aim)) for aim in aims)
+    return [each for each in found if len(each.times) > 5]
+
+
+def _is_amid(fault: Fault, shot: Shot) -> bool:
+    """A spell begins and ends mildly."""
+    margin = (fault.end - fault.start) / 8
+    return fault.is_on_the_glass and fault.start + margin < shot.taken < fault.end - margin
+
+
+def _streets() -> list[Scene]:
+    """A picture whose edges lie elsewhere than in the last one is from another aim."""
+    paths = sorted(folder_of("streets").glob("*/*.jpg"))
+    pictures, found = _pictures("streets", paths, cv2.IMREAD_GRAYSCALE), []
+    for _, group in groupby(paths, lambda path: path.parent):
+        taken = [pictures[path] for path in group]
+        edges = [cv2.Sobel(cv2.pyrDown(p), cv2.CV_32F, 1, 0)[15:-15].ravel() for p in taken]
+        kept = [
+            p for p, e in zip(taken, edges, strict=True) if np.corrcoef(e, edges[-1])[0, 1] > 0.3
+        ]
+        if len(kept) > 1:
+            found.append(Scene(np.stack(kept), 600.0 * np.arange(len(kept))))
+    return found
 
 
 def _scene_of_clip(clip: Path) -> Scene:
@@ -63,9 +90,10 @@ def _scene_of_clip(clip: Path) -> Scene:
 
 
 def sites(without_fold: str | None) -> list[list[Scene]]:
-    """Return each camera's scenes. The clips together count as one camera."""
+    """Return each camera's scenes. The clips count as one camera, and the streets as two."""
     clips = [_scene_of_clip(clip) for clip, fold in fixed_clips().items() if fold != without_fold]
-    return [*(scenes_of(camera) for camera in cameras() if camera.fold != without_fold), clips]
+    real = (scenes_of(camera) for camera in cameras() if camera.fold != without_fold)
+    return [*real, clips, *[_streets()] * 2]
 
 
 def photographs() -> list[np.ndarray]:

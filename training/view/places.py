@@ -46,7 +46,7 @@ class Places:
             shoot, relighting = self._collage(), 0.2
         lit_for_all = paint.rng.integers(1 << 30) if paint.chance(0.2) else None
         murk_for_all = paint.rng.integers(1 << 30) if paint.chance(0.08) else None
-        busy, leafy = paint.chance(0.3), paint.chance(0.2)
+        busy, leafy, crowded = paint.chance(0.3), paint.chance(0.2), paint.chance(0.15)
 
         def changed(n: int, aim: np.ndarray) -> np.ndarray:
             picture, rng = shoot(n, aim), paint.rng
@@ -54,6 +54,8 @@ class Places:
                 picture = changes.with_rustle(paint, picture)
             if busy and paint.chance(0.6):
                 picture = changes.with_traffic(paint, picture)
+            if crowded and paint.chance(0.6 if n < 3 else 0.15):
+                picture = changes.with_people(paint, picture)
             if lit_for_all is not None and paint.chance(0.8):
                 # The same lamps, night after night, so that faults are seen under them too.
                 paint.rng = np.random.default_rng(lit_for_all)
@@ -119,6 +121,17 @@ class Places:
         moments = [abs(scene.times - scene.times[first] - gap).argmin() for gap in gaps]
         moments[3], moments[4] = max(moments[2] - 1, 0), max(moments[0] - 1, 0)
         return lambda n, aim: frame(scene.pictures[moments[n]], aim)
+
+    def wet(self) -> Shoot:
+        """Moments from `MOMENTS` on are through real drops. The others are of like hours."""
+        paint, frame = self._paint, self._framing()
+        scenes = [scene for site in self._sites for scene in site if scene.wet]
+        scene = paint.pick(scenes)
+        wet = paint.rng.integers(len(scene.wet.times), size=MOMENTS)
+        like = scene.wet.times[wet] + _DAY * paint.rng.integers(-4, 5, MOMENTS)
+        dry = abs(scene.times - like[:, None] - paint.rng.normal(0, 3600, (MOMENTS, 1))).argmin(1)
+        pictures = [*scene.pictures[dry], *scene.wet.pictures[wet]]
+        return lambda n, aim: frame(pictures[n], aim)
 
     def _still(self) -> Shoot:
         paint, frame = self._paint, self._framing()
