@@ -20,7 +20,6 @@ from monitor.errors import UsageError
 from monitor.measures.shared.area import Area
 from monitor.measures.table import select
 from monitor.sources.address import is_url, name_for, public_address, public_without_scheme, slip_in
-from monitor.sources.former_address import former_address
 from monitor.sources.source import Source
 from monitor.sources.srt.address import SrtAddress
 from monitor.sources.validation import check_url
@@ -108,13 +107,13 @@ def check_for_scoring(path: Path) -> tuple[str, ...] | None:
 def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[StreamSettings]:
     """Return streams for URLs on the command line, named after their hosts and paths."""
     streams = []
-    taken, formerly_taken = set(taken), set(taken)
+    taken = set(taken)
     for url in urls:
         if is_url(url):
             check_url(url)
-            stem, former_stem = name_for(public_address(url)), name_for(former_address(url))
+            stem = name_for(public_address(url))
         elif Path(url).is_file():
-            stem = former_stem = Path(url).name.encode(errors="replace").decode()
+            stem = Path(url).name.encode(errors="replace").decode()
         else:
             # It may be a URL that lacks its scheme, so it is shown as one.
             if slip := slip_in(url):
@@ -124,20 +123,12 @@ def streams_for(urls: Iterable[str], plan: Plan, taken: set[str]) -> list[Stream
             raise UsageError(f"{shown}: no such file; {advice}")
         if not is_url(url) and url.lower().endswith((".yaml", ".yml")):
             raise UsageError(f"{url} looks like a configuration; write --config {url}")
-        name, former = _free_name(stem, taken), _free_name(former_stem, formerly_taken)
         source = Source(url, wants_one_picture=plan.every is not None)
-        streams.append(
-            StreamSettings(
-                name,
-                source,
-                plan.for_source(source),
-                former_name=former if former != name else None,
-            )
-        )
+        streams.append(StreamSettings(free_name(stem, taken), source, plan.for_source(source)))
     return streams
 
 
-def _free_name(stem: str, taken: set[str]) -> str:
+def free_name(stem: str, taken: set[str]) -> str:
     name, copies = stem, 1
     while name in taken:
         copies += 1

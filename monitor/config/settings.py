@@ -69,8 +69,6 @@ class StreamSettings:
     plan: Plan
     labels: Mapping[str, str] = field(default_factory=dict, compare=False)
     """A new label is no reason to connect again."""
-    former_name: str | None = field(default=None, repr=False)
-    """If an earlier release named it otherwise, as it left a secret in the name."""
 
     @property
     def host(self) -> str | None:

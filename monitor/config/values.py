@@ -107,7 +107,7 @@ def parse_every(value: object) -> float | None:
 
 
 def parse_size(value: object) -> int:
-    """Read `500MB` or `2 GiB` as bytes."""
+    """Read `500MB` or `2 GiB` as bytes. Pydantic would take `1,5GB` for one byte."""
     match = re.fullmatch(r"([\d.,]+)\s*(?:([kmgt])(i?))?b?", str(value).strip().lower())
     if match is None:
         raise UsageError(f"{str(value)!r} is not a size; write it like 500MB or 2GB")

@@ -121,7 +121,8 @@ class Daemon:
         for warning in settings.warnings:
             log.warning("%s", warning)
         stopped, folder = self.supervisor.stop_all_but(settings.streams), self._store.folder
-        renamed = orphans.follow_renames(folder, settings) if folder else {}
+        is_upgrade = self.dispatcher.database.was_migrated and not self.ready
+        renamed = orphans.follow_renames(folder, settings, is_upgrade=is_upgrade) if folder else {}
         lasting = self.dispatcher.apply(settings, renamed)
         started = self.supervisor.start(settings.streams, lasting)
         self._ticked_at = time.monotonic()

@@ -5,23 +5,25 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from monitor.config.settings import Settings
-from monitor.daemon.setting import Setting
+from monitor.config.settings import Retention, Settings
+from monitor.daemon.setting import Setting, digest
 from monitor.daemon.state_file import Heading
+from monitor.daemon.state_migration import former_names
 from monitor.daemon.store import stem_of
 from monitor.sources.address import public_address
 
 _STEM = re.compile(r".*-[0-9a-f]{16}(?=[-.])")
 
 
-def follow_renames(folder: Path, settings: Settings) -> dict[str, str]:
-    """Give a stream that has no files those of a lost name with its address. Return both names."""
+def follow_renames(folder: Path, settings: Settings, *, is_upgrade: bool = False) -> dict[str, str]:
+    """Give a stream that has no files those of a lost name with its address. Return both names.
+
+    `is_upgrade` says that the incidents have just been migrated from an earlier release.
+    """
     orphans, lost, new = _orphans(folder, settings), defaultdict(list), defaultdict(list)
-    renamed = {s.former_name: s.name for s in settings.streams if s.former_name}
-    for stem in orphans:
-        with suppress(OSError, ValueError):
-            heading = Heading.model_validate_json((folder / f"{stem}.json").read_bytes())
-            lost[heading.setting and heading.setting[:3]].append(heading.stream)
+    for heading in filter(None, (_heading(folder, stem) for stem in orphans)):
+        lost[heading.setting and heading.setting[:3]].append(heading.stream)
+    renamed = former_names(settings.streams) if is_upgrade or None in lost else {}
     for stream in settings.streams if lost else ():
         # Addresses that differ only in their secrets may be different cameras.
         is_plain = "***" not in public_address(stream.source.location)
@@ -37,12 +39,25 @@ def follow_renames(folder: Path, settings: Settings) -> dict[str, str]:
 
 
 def delete_the_old(folder: Path, settings: Settings, now: float) -> None:
-    """They are kept for as long as their incidents, in case the stream comes back."""
-    for paths in _orphans(folder, settings).values():
+    """They are kept for as long as their incidents, in case the stream comes back.
+
+    Another configuration's are its own affair, and a short `keep` is no measure for an unknown one.
+    """
+    for stem, paths in _orphans(folder, settings).items():
+        setting = (heading := _heading(folder, stem)) and heading.setting
+        if setting and setting.origin != digest(settings.origin):
+            continue
+        keep = max(settings.retention.seconds, 0 if setting else Retention().seconds)
         with suppress(OSError):
-            if max(path.stat().st_mtime for path in paths) < now - settings.retention.seconds:
+            if max(path.stat().st_mtime for path in paths) < now - keep:
                 for path in paths:
                     path.unlink()
+
+
+def _heading(folder: Path, stem: str) -> Heading | None:
+    with suppress(OSError, ValueError):
+        return Heading.model_validate_json((folder / f"{stem}.json").read_bytes())
+    return None
 
 
 def _orphans(folder: Path, settings: Settings) -> dict[str, list[Path]]:

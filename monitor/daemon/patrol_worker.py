@@ -70,7 +70,6 @@ class PatrolWorker(Worker):
                 self._plan(now)
 
     def join(self, seconds: float) -> bool:
-        self._receiver.interrupt_if_overdue()
         return self._is_away.wait(seconds)
 
     def look_closely(self) -> None:

@@ -1,23 +1,51 @@
-"""What an earlier release learned of a view, in today's terms."""
+"""What an earlier release stored of a stream, in today's terms. It is worked out once."""
 
 import json
+import re
 from collections.abc import Collection, Sequence
 
+from monitor.config.load import free_name
 from monitor.config.settings import StreamSettings
 from monitor.daemon.pictures import StoredPicture
 from monitor.daemon.setting import digest
 from monitor.measures.shared.area import Area, Shares
 from monitor.measures.shared.picture import Picture
 from monitor.measures.shared.thumbnail import thumbnail_of
-from monitor.sources.address import is_url, public_address
-from monitor.sources.former_address import former_address
+from monitor.sources.address import is_url, name_for, public_address
 from monitor.temporal.habit import BLIND, DAY, NIGHT
 from monitor.temporal.hours import DAYS, HOUR, Hours
 from monitor.view.gallery import Gallery
 from monitor.view.look import Look
 
+_LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
+
 Counts = Sequence[int | None]
 """Format 2 has, for each hour of the day in UTC, the days that it was dark less the others."""
+
+
+def former_address(url: str) -> str:
+    """Return it as it was shown before baselines had format 5. That may hold a secret."""
+    scheme, rest = url.split("://", 1)
+    before, _, after = rest.rpartition("@")
+    if ":" in before or "/" not in before:
+        rest = "***" if "?" in before else after
+    host, *path = re.split(r"[?#]", rest)[0].split("/")
+    path = ["***" if _LOOKS_SECRET.search(part) else part for part in path]
+    if scheme.lower().startswith("rtmp") and len(path) > 1:
+        path[-1] = "***"
+    return f"{scheme.lower()}://{'/'.join([host, *path])}"
+
+
+def former_names(streams: Sequence[StreamSettings]) -> dict[str, str]:
+    """Lead to each stream that is named after its address, from the name that it had then."""
+    taken: set[str] = set()
+    urls = {s.name: s.source.location for s in streams if is_url(s.source.location)}
+    names = {
+        free_name(name_for(former_address(url)), taken): name
+        for name, url in urls.items()
+        if name.startswith(name_for(public_address(url)))
+    }
+    return {former: name for former, name in names.items() if former not in urls}
 
 
 def is_view_of(view: str, stream: StreamSettings, drawn: Collection[Shares]) -> bool:

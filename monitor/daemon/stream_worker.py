@@ -68,7 +68,6 @@ class StreamWorker(Worker):
         self.thread.start()
 
     def join(self, seconds: float) -> bool:
-        self._receiver.interrupt_if_overdue()
         self.thread.join(seconds)
         return not self.thread.is_alive()
 

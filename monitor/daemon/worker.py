@@ -97,7 +97,6 @@ class Worker(ABC):
     def stop(self) -> None:
         """Ask the thread to end. Closing its container from here would crash the process."""
         self._stop.set()
-        self._receiver.interrupt_if_overdue()
 
     def forget_baseline(self) -> None:
         self.event_log.write(logging.INFO, "baseline reset")
@@ -112,7 +111,6 @@ class Worker(ABC):
 
     def tick(self) -> bool:
         """Notice what changes with time alone. Return whether it looked."""
-        self._receiver.interrupt_if_overdue()
         self._receiver.connector.tick()
         self._publish_changes()
         if self.history.is_due(now := time.time()):

@@ -54,6 +54,7 @@ class Database:
         self._inode = 0
         self._is_current = False
         """Whether the file has today's format. On a full disk, an older one can still be read."""
+        self.was_migrated = False
         self.salt = secrets.token_hex(16)
         self._take_the_files_salt()
         self.keep_room_in_reserve()
@@ -120,7 +121,7 @@ class Database:
 
     def _bring_up_to_date(self, connection: sqlite3.Connection) -> None:
         if not self._is_current:
-            schema.bring_up_to_date(connection, self.salt)
+            self.was_migrated |= schema.bring_up_to_date(connection, self.salt)
             self._is_current = True
 
     def _do(

@@ -78,11 +78,11 @@ class LaterFormatError(sqlite3.Error):
         return "it is from a later vqmon"
 
 
-def bring_up_to_date(connection: sqlite3.Connection, salt: str) -> None:
-    """All steps are one transaction, so a kill leaves the old format whole."""
-    if _version(connection) == FORMAT_VERSION:
-        return
-    if not _version(connection):
+def bring_up_to_date(connection: sqlite3.Connection, salt: str) -> bool:
+    """Return whether it migrated. It is one transaction, so a kill leaves the old format whole."""
+    if (found := _version(connection)) == FORMAT_VERSION:
+        return False
+    if not found:
         connection.execute("PRAGMA auto_vacuum = FULL")
     with connection:
         connection.execute("BEGIN IMMEDIATE")
@@ -90,6 +90,7 @@ def bring_up_to_date(connection: sqlite3.Connection, salt: str) -> None:
             connection.execute(statement)
         connection.execute("INSERT OR IGNORE INTO identity VALUES (1, ?)", [salt])
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    return found > 0
 
 
 def fresh_id() -> int:

@@ -1,17 +1,14 @@
-"""Opening an address with FFmpeg, and ending a read that blocks."""
+"""Opening an address with FFmpeg."""
 
-import ctypes
 import errno
-import io
 import os
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
 from threading import Event
 
 import av
-from av.container import Container, InputContainer
+from av.container import InputContainer
 
 from monitor.errors import InputError, Reason
 from monitor.sources import failures
@@ -19,15 +16,12 @@ from monitor.sources.track import choose_stream
 
 LIMITS = {"max_pixels": str(failures.MAX_PIXELS)}
 
-_NO_TIMEOUT = -1.0
-
 
 def open_address(
     url: str,
     layout: str | None,
     options: Mapping[str, str],
     wait_seconds: float,
-    read_timeout: float | None,
     stop: Event,
 ) -> InputContainer:
     deadline = time.monotonic() + wait_seconds
@@ -38,7 +32,7 @@ def open_address(
                 "r",
                 layout,
                 LIMITS | dict(options),
-                timeout=(left, read_timeout),
+                timeout=(left, wait_seconds),
                 metadata_errors="replace",
             )
         except av.FFmpegError as error:
@@ -85,37 +79,4 @@ def height_of(location: str) -> int | None:
     ):
         stream = choose_stream(container)
         return min(stream.width, stream.height)
-    return None
-
-
-def can_interrupt() -> bool:
-    return _timeout_offset() is not None
-
-
-def interrupt(container: InputContainer) -> None:
-    """End, from another thread, a read that has no timeout.
-
-    PyAV's timer takes the GIL several times an RTSP packet, which costs more than decoding
-    keyframes, and it has no other way to interrupt. So the timer is left off, and is switched on
-    here, in the container's own memory, when a read is overdue.
-    """
-    if (offset := _timeout_offset()) is not None:
-        timeout = ctypes.c_double.from_address(id(container) + offset)
-        if timeout.value == _NO_TIMEOUT:
-            timeout.value = 0.0
-
-
-@cache
-def _timeout_offset() -> int | None:
-    """Find the field: `open_timeout`, `read_timeout` and the start time come just before it."""
-    marks, word = (1001.5, 1002.5), ctypes.sizeof(ctypes.c_void_p)
-    with av.open(io.BytesIO(bytes(64)), "r", "data", timeout=marks) as container:
-        count = Container.__basicsize__ // word
-        words = list((ctypes.c_size_t * count).from_address(id(container)))
-        pair = [id(container.open_timeout), id(container.read_timeout)]
-        for index in range(count - 3):
-            offset = (index + 2) * word + ctypes.sizeof(ctypes.c_double)
-            if words[index : index + 2] == pair and word == 8:
-                found = ctypes.c_double.from_address(id(container) + offset).value
-                return offset if found == _NO_TIMEOUT else None
     return None

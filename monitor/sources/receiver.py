@@ -49,7 +49,6 @@ class Receiver:
 
     Only the thread that iterates may touch a container, so another thread stops it through `stop`.
     `on_packet` gets when each video packet came, how long it was waited for, and its timestamp.
-    If the source is watched, another thread must call `interrupt_if_overdue` every so often.
     """
 
     def __init__(
@@ -71,17 +70,10 @@ class Receiver:
         self._stop = stop
         self._on_packet = on_packet
         self._asked_at = -math.inf
-        self._awaited: InputContainer | None = None
 
     @property
     def traits(self) -> SourceTraits:
         return self.connector.traits
-
-    def interrupt_if_overdue(self) -> None:
-        """End a read from a server that keeps its session alive, but sends no video."""
-        container = self._awaited
-        if container and (self._stop.is_set() or self._is_overdue):
-            opening.interrupt(container)
 
     def runs(self) -> Generator[Run]:
         """Yield the runs of one connection or one pass. A live source always ends by raising."""
@@ -154,10 +146,7 @@ class Receiver:
             part.target.guard(self._may_go_on)
             options = _FEED_OPTIONS | options
         elif self.traits.is_live:
-            timer = None if self._source.is_watched and opening.can_interrupt() else wait_seconds
-            return opening.open_address(
-                part.target, part.layout, options, wait_seconds, timer, self._stop
-            )
+            return opening.open_address(part.target, part.layout, options, wait_seconds, self._stop)
         try:
             return av.open(part.target, "r", part.layout, options, metadata_errors="replace")
         except av.FFmpegError as error:
@@ -201,8 +190,7 @@ class Receiver:
         ticks = [float(each.time_base or 0) for each in container.streams]
         # Opening, as of the next run of HLS segments, is waiting too.
         opened_in = presence.running() - self._asked_at
-        blocking = None if isinstance(part.target, Feed) or not live else container
-        self._asked_at, self._awaited = presence.running(), blocking
+        self._asked_at = presence.running()
         try:
             for packet in container.demux():
                 now = presence.running()
@@ -221,17 +209,15 @@ class Receiver:
                 elif size and packet.stream_index == index:
                     stamp = None if packet.dts is None else packet.dts * ticks[index]
                     self._on_packet(now, waited if count else waited + opened_in, stamp)
-                    count, self._awaited = count + 1, None
+                    count += 1
                     self.received_frames += 1
                     self.video_bytes += size
                     yield packet
-                    self._asked_at, self._awaited = presence.running(), blocking
+                    self._asked_at = presence.running()
         except IndexError:
             pass  # How PyAV ends a container that gained a track after it was opened.
         except av.FFmpegError as error:
             raise self._explain(error, part) from None
-        finally:
-            self._awaited = None
         if failure := _failure_of(part):
             raise failure
         if self._is_overdue:

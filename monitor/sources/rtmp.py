@@ -71,7 +71,7 @@ class Rtmp(Connector):
         timeout, options = self._source.timeout, _OPTIONS | tls_options(self._source)
         asked_at = time.monotonic()
         try:
-            return open_address(url, "data", options, timeout, timeout, self._stop)
+            return open_address(url, "data", options, timeout, self._stop)
         except InputError as error:
             if error.reason in (Reason.OTHER, Reason.ENDED) and self._was_denied(asked_at):
                 raise failures.denied() from None

@@ -163,13 +163,21 @@ def test_state_that_cannot_be_read_now_is_left_untouched(tmp_path, monkeypatch, 
 
 def test_a_removed_streams_files_go_with_its_incidents(tmp_path):
     (tmp_path / "c.yaml").write_text("streams: [{name: kept, url: a.mp4}]")
-    settings, store = load_settings(tmp_path / "c.yaml"), StreamStore(tmp_path)
+    settings = load_settings(tmp_path / "c.yaml")
+    store = StreamStore(tmp_path, settings.origin)
     for stream in (*settings.streams, LOBBY):
         store.save([(stream, LEARNED)])
         store.save_adjustments(stream.name, Adjustments())
     for days, names in ((89, ["kept", "kept", "lobb", "lobb"]), (91, ["kept", "kept"])):
         orphans.delete_the_old(tmp_path, settings, time.time() + days * 86400)
         assert sorted(path.name[:4].lower() for path in tmp_path.rglob("*.json")) == names
+
+
+def test_another_configurations_files_are_never_deleted(tmp_path):
+    (tmp_path / "c.yaml").write_text("streams: [{name: kept, url: a.mp4}]")
+    StreamStore(tmp_path, "another.yaml").save([(LOBBY, LEARNED)])
+    orphans.delete_the_old(tmp_path, load_settings(tmp_path / "c.yaml"), time.time() + 1e9)
+    assert len(list(tmp_path.glob("*.json"))) == 1
 
 
 def test_two_configurations_do_not_share_the_default_folder_at_once(tmp_path, monkeypatch):

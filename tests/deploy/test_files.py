@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -45,6 +46,14 @@ def test_compose_publishes_on_loopback_and_mounts_what_exists():
         assert all(port.startswith("127.0.0.1:") for port in service["ports"])
         for source in (volume.split(":")[0] for volume in service["volumes"] if volume[0] == "."):
             assert (file.parent / source).exists()
+
+
+def test_compose_passes_a_password_on_as_it_is_typed(tmp_path):
+    file = Path(shutil.copy(DEPLOY / "compose/compose.yaml", tmp_path))
+    (tmp_path / "secrets.env").write_text("PASSWORD=Cam$ecret9\n")
+    shown = yaml.safe_load(passes(TOOLS / "docker-compose", "-f", file, "config"))
+    # It writes each $ twice, so that its output can be read again.
+    assert shown["services"]["vqmon"]["environment"]["PASSWORD"] == "Cam$$ecret9"
 
 
 def test_kubernetes_shards_and_configuration(tmp_path, monkeypatch):

@@ -1,8 +1,11 @@
+import time
+from types import SimpleNamespace
+
 import pytest
 
 import monitor
 from monitor.errors import InputError
-from monitor.sources.segmented import follower
+from monitor.sources.dash import clock
 from tests.support import media
 from tests.support.dash import FRAGMENTED, DashChannel, with_ranges
 from tests.support.origin import Origin
@@ -54,19 +57,26 @@ def test_a_single_file(tmp_path, start, flags, requests):
 def test_adverts_play_through_by_the_servers_clock_until_the_end(
     start, watch, monkeypatch, has_timeline
 ):
-    # A busy machine may fall behind, and must then neither skip segments nor give up.
-    monkeypatch.setattr(follower, "_MAX_BACKLOG_SEGMENTS", 30)
-    channel = DashChannel(2, has_timeline, clock_offset=-3600)
-    channel.WINDOW = 30
+    now = [1_800_000_000.0]
+    held = SimpleNamespace(time=lambda: now[0], monotonic=time.monotonic)
+    monkeypatch.setattr(clock, "time", held)
+    channel = DashChannel(2, has_timeline, clock_offset=-3600, clock=held)
+    # Where no timeline says that a segment is there, vqmon leaves it a moment to appear.
+    now[0] += 0.9 if has_timeline else 1.9
     stream = watch(start(Origin({"/": channel})).url("/live.mpd"), timeout=60)
-    for width in (320, media.WIDTH):
-        status = stream.wait(lambda s, width=width: s.up and s.picture and s.picture.width == width)
+    for newest in range(1, 6):
+        width = channel.SIZES[newest // 2 % 2][0]
+        status = stream.wait(
+            lambda s, n=newest, width=width: (
+                n in channel.asked and s.up and s.picture.width == width
+            )
+        )
+        now[0] += 1
     assert (status.protocol, stream.failures, channel.too_early) == ("dash", {}, [])
     channel.ended_with = channel.complete
     stream.wait(lambda _: stream.failures.get("ended"))
     assert channel.asked == list(range(channel.asked[0], channel.ended_with))
-    # Under overload only one frame a second is scored.
-    assert stream.status().picture.time == pytest.approx(len(channel.asked) - 1, abs=1.2)
+    assert stream.status().counters.decoded == 10 * len(channel.asked)
 
 
 def test_hls_whose_header_alone_shows_encryption(start):

@@ -57,7 +57,8 @@ def test_an_awkward_password_works_as_a_key_and_in_a_url(watch, start, method):
     own_key = watch(server.url("a"), username="viewer", password=PASSWORD)
     in_url = watch(server.url("a").replace("//", f"//viewer:{quote(PASSWORD, safe='')}@"))
     wrong = watch(server.url("a"), username="viewer", password="wrong")
-    assert wrong.wait_until_down().failure.reason == "auth"
+    failure = wrong.wait_until_down().failure
+    assert (failure.reason, "offer only an MD5 digest" in failure.message) == ("auth", True)
     own_key.wait_for_frames(15)
     in_url.wait_for_frames(1)
     assert wrong.failures == {"auth": 1}, "a camera would lock the account"
@@ -97,7 +98,7 @@ def test_a_session_that_lives_on_without_video_is_down_and_retried(server, watch
     stream.wait(lambda _: stream.failures == {"timeout": 1})
     stream.wait(lambda status: status.up and status.counters.decoded >= 18)
     stream.worker.stop()
-    wait_for(lambda: stream.status() and not stream.worker.thread.is_alive(), 5)
+    wait_for(lambda: stream.status() and not stream.worker.thread.is_alive())
     assert not [c for c in psutil.Process().net_connections() if c.raddr[1:] == (server.port,)]
 
 

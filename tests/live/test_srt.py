@@ -63,23 +63,22 @@ def failure_of(connector):
 
 @pytest.mark.servers
 def test_loss_is_counted_across_reconnections(watch, start, ffmpeg, port):
-    """A busy machine loses and delays packets too, so no count is exact."""
     sender, relay = ffmpeg("listener", PHRASE), start(LossyRelay(port))
-    relay.for_good = True
-    stream = watch(f"srt://127.0.0.1:{relay.port}?latency=500", password=PHRASE, timeout=4)
-    assert wait(stream, sender, lambda status: status.up).protocol == "srt"
+    stream = watch(f"srt://127.0.0.1:{relay.port}?latency=2000", password=PHRASE, timeout=4)
+    status = wait(stream, sender, lambda status: status.up)
+    assert (status.protocol, counts(status)) == ("srt", (0, 0, 0))
 
-    relay.one_in = 5
-    status = wait(stream, sender, lambda s: min(counts(s).lost, counts(s).dropped) >= 3)
-    assert counts(status).retransmitted == 0
-    relay.for_good = False
-    before = counts(wait(stream, sender, lambda status: counts(status).retransmitted >= 3))
+    relay.to_lose = 5
+    mended = counts(stream.wait(lambda s: min(counts(s).lost, counts(s).retransmitted) >= 5))
+    assert (mended.lost, mended.dropped) == (5, 0)
+    relay.for_good, relay.to_lose = True, 3
+    before = counts(stream.wait(lambda status: counts(status).dropped >= 3))
+    assert (before.lost, before.dropped) == (8, 3)
 
-    relay.one_in = None
     sender.kill()
     scored = stream.wait_until_down().counters.scored
     after = counts(wait(stream, sender, lambda s: s.up and s.counters.scored > scored))
-    assert all(a >= b for a, b in zip(after, before, strict=True))
+    assert (after.lost, after.dropped) == (8, 3)
 
 
 @pytest.mark.servers

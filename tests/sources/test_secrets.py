@@ -16,9 +16,9 @@ from monitor.daemon import store
 from monitor.daemon.orphans import follow_renames
 from monitor.daemon.setting import digest
 from monitor.daemon.state_file import Stored
+from monitor.daemon.state_migration import former_address
 from monitor.errors import UsageError
 from monitor.sources.address import public_address, public_addresses
-from monitor.sources.former_address import former_address
 from monitor.temporal.baseline import Baselines, Level
 from tests.support.command import Daemon, vqmon
 from tests.support.origin import Origin
@@ -98,7 +98,7 @@ def test_twins_that_differ_in_a_secret_have_different_names():
 @pytest.mark.parametrize("name", ["gate", None])
 def test_what_an_earlier_release_stored_is_found_and_loses_its_secret(tmp_path, name):
     (stream,) = streams_for(["http://tv.example/live/me/hunter2/101.ts"], load_plan(None), set())
-    stream = replace(stream, name=name, former_name=None) if name else stream
+    stream = replace(stream, name=name) if name else stream
     stored = Stored(Learned(Baselines((64, 64), {"day": {"blur": Level(1, 1)}})))
     former = replace(stream, name=name or "tv.example-live-me-hunter2-101.ts")
     store.StreamStore(tmp_path).save([(former, stored)])

@@ -39,9 +39,9 @@ class DashChannel:
     SIZES = ((media.WIDTH, media.HEIGHT), (320, 192))
     WINDOW = 4
 
-    def __init__(self, period_seconds=10**9, has_timeline=True, clock_offset=0):
+    def __init__(self, period_seconds=10**9, has_timeline=True, clock_offset=0, clock=time):
         self.period_seconds, self.has_timeline = period_seconds, has_timeline
-        self.clock_offset = clock_offset
+        self.clock_offset, self.clock = clock_offset, clock
         self.ended_with = None
         """The count of segments at which the manifest has turned static."""
         self.asked, self.too_early = [], []
@@ -51,7 +51,7 @@ class DashChannel:
         self.began = self.now() - 2
 
     def now(self):
-        return time.time() + self.clock_offset
+        return self.clock.time() + self.clock_offset
 
     @property
     def complete(self):

@@ -8,10 +8,12 @@ _CONTROL, _RETRANSMITTED = 0x80, 0x04
 
 
 class LossyRelay:
-    """Loses one packet in `one_in`, and with `for_good` every second copy too."""
+    """Loses as many packets as the test asks for, and no two that follow each other."""
 
     def __init__(self, target_port):
-        self.one_in, self.for_good = None, False
+        self.to_lose, self.for_good = 0, False
+        """With `for_good`, it loses every later copy of them too."""
+        self._gone = set()
         self._target = ("127.0.0.1", target_port)
         self._socket = socket.socket(type=socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
@@ -43,7 +45,10 @@ class LossyRelay:
     def _loses(self, data):
         if data[0] & _CONTROL:
             return False
-        if data[4] & _RETRANSMITTED:
-            return self.for_good
-        one_in = self.one_in  # The test may change it at any moment.
-        return bool(one_in) and int.from_bytes(data[:4]) % one_in == 0
+        number = int.from_bytes(data[:4])
+        if data[4] & _RETRANSMITTED or not self.to_lose or number % 5:
+            return number in self._gone
+        if self.for_good:
+            self._gone.add(number)
+        self.to_lose -= 1
+        return True

@@ -77,8 +77,9 @@ class Dash:
         is_over = is_live and not root.get("minimumUpdatePeriod") and elapsed > end + target
         if not is_live and not segments:
             raise failures.no_video()
+        # A broadcast that has ended may have dropped its first periods.
         listed = sum(period.duration for period in periods if period.representations)
-        if not is_live and listed < _LEAST_SHARE * stated_length(root):
+        if not is_live and listed < _LEAST_SHARE * (stated_length(root) - periods[0].start):
             raise InputError("the DASH manifest's periods are far shorter than it says that it is")
         return Playlist([], segments, target, is_over or not is_live, is_over, moved_to)
 

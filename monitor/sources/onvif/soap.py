@@ -122,7 +122,10 @@ class Session:
 
 
 def parse_answer(data: bytes) -> Element | None:
-    """Firmware that prints its XML by hand leaves out escapes, prefixes' declarations and UTF-8."""
+    """Firmware that prints its XML by hand leaves out escapes, prefixes' declarations and UTF-8.
+
+    The recovering parser of lxml drops what follows a bare ampersand, which spoils addresses.
+    """
     if (root := parse_xml(data)) is not None:
         return root
     text = _CONTROL.sub("", _DECLARATION.sub("", data.decode("utf-8-sig", "replace")))
