@@ -8,7 +8,7 @@ RUN python -m venv /opt/vqmon && /opt/vqmon/bin/pip install --no-cache-dir -c co
 FROM python:3.11-slim-bookworm
 # Debian drops a version once it is superseded, so a pinned one would soon fail to install.
 # hadolint ignore=DL3008
-RUN apt-get update && apt-get install -y --no-install-recommends libsrt1.5-gnutls \
+RUN apt-get update && apt-get install -y --no-install-recommends libsrt1.5-gnutls tzdata \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/vqmon /opt/vqmon
 RUN install -d -o 10854 -g 10854 /var/lib/vqmon

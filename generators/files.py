@@ -4,7 +4,9 @@ import json
 from pathlib import Path
 
 from generators.alert_table import with_alert_table
-from generators.dashboards import fleet, one_stream
+from generators.grafana.daemon import daemon
+from generators.grafana.fleet import fleet
+from generators.grafana.stream import stream
 from generators.prometheus_rules import rules_file
 from monitor.config.schema import Root
 
@@ -15,7 +17,8 @@ def generated() -> dict[Path, str]:
     texts = {
         "config/schema.json": _json(Root.model_json_schema()),
         "deploy/grafana/dashboards/fleet.json": _json(fleet()),
-        "deploy/grafana/dashboards/stream.json": _json(one_stream()),
+        "deploy/grafana/dashboards/stream.json": _json(stream()),
+        "deploy/grafana/dashboards/daemon.json": _json(daemon()),
         "deploy/prometheus/vqmon.rules.yml": rules_file(),
         "docs/alerts.md": with_alert_table((_ROOT / "docs/alerts.md").read_text()),
     }

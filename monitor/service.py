@@ -14,6 +14,7 @@ from monitor.daemon.resources import Memory, allow_many_sockets
 from monitor.presence import presence
 from monitor.web.app import create_app
 from monitor.web.server import serve
+from monitor.web.sessions import OWNER, has_an_owner
 
 log = logging.getLogger("vqmon")
 
@@ -36,6 +37,12 @@ def run(
     log.info(
         "watching %d stream%s; metrics at http://%s/metrics", count, "s" * (count != 1), address
     )
+    if has_an_owner(daemon.settings):
+        log.info(
+            "for the pages with their buttons, open http://%s/login?token=%s",
+            address,
+            OWNER.password,
+        )
     daemon.start()
     presence.start()
     try:

@@ -50,8 +50,9 @@ SERIES = (
     "frames_decoded_total frames_scored_total frames_skipped_total received_bytes_total "
     "decode_errors_total processing_seconds_total connection_failures_total "
     "store_writable "
-    "config_last_reload_successful stalls_total continuity_errors_total received_frame_rate "
-    "lag_seconds stream_kind_info"
+    "config_last_reload_successful stalls_total received_frame_rate "
+    "lag_seconds stream_kind_info stream_labels_info watched_seconds_total incidents_total "
+    "frames_received_total"
 )
 STATISTICS = "score mean min max sequence_mean baseline"
 
@@ -128,7 +129,7 @@ def test_series_and_routes(tmp_path, sharp_clip, start):
     labels = {label for s in scrape.samples if "vqmon" in s.name for label in s.labels}
     pinned(
         labels,
-        "stream window alert severity protocol codec width height reason version python kind",
+        "stream window alert severity protocol codec width height reason version python kind state",
         "series.md",
     )
 

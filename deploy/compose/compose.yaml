@@ -1,3 +1,4 @@
+# It needs Compose 2.30 or newer.
 name: vqmon
 
 services:
@@ -14,6 +15,9 @@ services:
         exec vqmon demo --seconds 365d --listen 0.0.0.0:10854
     # Passwords, for the variables in the configuration. Only `raw` leaves a $ in one alone.
     env_file: [{path: ./secrets.env, required: false, format: raw}]
+    # Maintenance windows, summaries and the reports' months are in this time zone.
+    environment:
+      TZ: ${TZ:-UTC}
     ports: ["127.0.0.1:10854:10854"]
     volumes:
       - ./config:/etc/vqmon:ro

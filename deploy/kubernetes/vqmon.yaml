@@ -1,3 +1,4 @@
+# It needs Kubernetes 1.28 or newer, for the label with each pod's index.
 # kubectl create secret generic vqmon --from-literal=CAMERA_PASSWORD=...
 apiVersion: v1
 kind: ConfigMap
@@ -65,6 +66,9 @@ spec:
             - --state-dir=/var/lib/vqmon
             - --shard=$(POD_INDEX)/3
           env:
+            # Maintenance windows, summaries and the reports' months are in this time zone.
+            - name: TZ
+              value: UTC
             - name: POD_INDEX
               valueFrom:
                 fieldRef:

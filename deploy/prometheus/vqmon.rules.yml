@@ -248,6 +248,15 @@ groups:
       summary: There are fewer vqmon processes than there were
       description: One has left service discovery, so its streams are not being watched. If you removed
         it on purpose, this ends after two hours.
+  - alert: VqmonCannotSave
+    expr: vqmon_store_writable == 0
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: vqmon on {{ $labels.instance }} cannot write to its state folder
+      description: A restart would lose what happens now. Check the disk.
+      link: http://{{ $labels.instance }}/
   - alert: VqmonReloadFailed
     expr: vqmon_config_last_reload_successful == 0
     for: 1m
@@ -257,3 +266,42 @@ groups:
       summary: vqmon on {{ $labels.instance }} refused its new configuration
       description: The old one still runs, but a restart would fail. Run `vqmon check` on the file.
       link: http://{{ $labels.instance }}/
+- name: vqmon-good-time
+  rules:
+  - record: site_state:vqmon_watched_seconds:rate5m
+    expr: sum by (site, state) (rate(vqmon_watched_seconds_total[5m]) * on (job, instance, stream) group_left
+      (site) vqmon_stream_labels_info)
+  - record: stream:vqmon_good_time:ratio_1h
+    expr: sum by (stream) (increase(vqmon_watched_seconds_total{state=~"good"}[1h])) / (sum by (stream)
+      (increase(vqmon_watched_seconds_total{state=~"good|faulty"}[1h])) > 0)
+  - record: site:vqmon_good_time:ratio_1h
+    expr: sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good"}[1h])) /
+      (sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good|faulty"}[1h]))
+      > 0)
+  - alert: VqmonSiteBadTimeBurn
+    expr: site:vqmon_good_time:ratio_1h < 0.856 and sum by (site) (site_state:vqmon_watched_seconds:rate5m{state=~"good"})
+      / (sum by (site) (site_state:vqmon_watched_seconds:rate5m{state=~"good|faulty"}) > 0) < 0.856
+    for: 15m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ or $labels.site "The streams with no site" }}: bad time is being spent fast'
+      description: Good time in the last hour was {{ $value | humanizePercentage }}. At that rate the
+        allowance, 1% of 30 days, lasts two days or less.
+- name: vqmon-good-time-long
+  interval: 4m
+  rules:
+  - record: stream:vqmon_good_time:ratio_1d
+    expr: sum by (stream) (increase(vqmon_watched_seconds_total{state=~"good"}[1d])) / (sum by (stream)
+      (increase(vqmon_watched_seconds_total{state=~"good|faulty"}[1d])) > 0)
+  - record: site:vqmon_good_time:ratio_1d
+    expr: sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good"}[1d])) /
+      (sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good|faulty"}[1d]))
+      > 0)
+  - record: stream:vqmon_good_time:ratio_30d
+    expr: sum by (stream) (increase(vqmon_watched_seconds_total{state=~"good"}[30d])) / (sum by (stream)
+      (increase(vqmon_watched_seconds_total{state=~"good|faulty"}[30d])) > 0)
+  - record: site:vqmon_good_time:ratio_30d
+    expr: sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good"}[30d])) /
+      (sum by (site) (sum_over_time(site_state:vqmon_watched_seconds:rate5m{state=~"good|faulty"}[30d]))
+      > 0)

@@ -107,6 +107,8 @@ class Alert(Generic[Evidence]):
     """The measures that it rests on."""
     compares: str | None = None
     """The measure that its limit is a value of."""
+    shown_by: Mapping[str, float | None] = field(default_factory=dict)
+    """Other measures that show its fault, the best first, each with any fixed threshold."""
     hides: tuple[str, ...] = ()
     """Alerts that its fault would raise too."""
     hidden_by: tuple[str, ...] = ()
@@ -118,6 +120,8 @@ class Alert(Generic[Evidence]):
     is_on_by_default: bool = True
     is_news: bool = True
     """If not, only a receiver that names it is told."""
+    patience: Mapping[str, float] = field(default_factory=dict)
+    """For a cause that may pass by itself, the seconds that it must last before anybody is told."""
     applies_to: Callable[[Source], bool] = lambda _: True
     grace: float = 0.0
     """Seconds that it may need, after a restart, to see a lasting fault again."""

@@ -36,6 +36,7 @@ ALERT = Alert(
     subject="picture",
     test=_test,
     needs=("change",),
+    shown_by={"change": None},
     hides=("blurry",),
     grace=20,
     extent=lambda picture: {"stillness": 1 + picture.still.is_certain},

@@ -202,6 +202,8 @@ class Judge(Generic[Evidence]):
     def _report(self, name: str) -> AlertReport:
         finding = self._findings[name]
         report = self._alarms[name].report(finding.value, finding.limit)
+        if finding.cause and self.alerts[name].subject == "stream":
+            report = report._replace(cause=finding.cause)  # It is known, and needs no vote.
         ending = self.endings.of(name, finding.ending)
         is_plain = finding.pictures is None and ending == report.ending
         return report if is_plain else report._replace(ending=ending, pictures=finding.pictures)

@@ -94,6 +94,7 @@ ALERT: "Alert[PictureEvidence]" = Alert(
     test=_test,
     keys=(Key("ratio"),),
     needs=("brightness", "detail", "covered"),
+    shown_by={"covered": LARGE_PART, "detail": None},
     hides=("frozen", "blurry"),
     overlay="cover",
     may_be_habit=True,

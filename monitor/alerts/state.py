@@ -16,7 +16,7 @@ from monitor.alerts.judge import Judge, Reasoning
 from monitor.alerts.learned import Learned
 from monitor.alerts.programme_state import ProgrammeState
 from monitor.alerts.rule import Rule
-from monitor.alerts.table import RELATIVE
+from monitor.alerts.table import RELATIVE, descriptor_of
 from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat, Observation
 from monitor.programme.trackers import Sight
@@ -51,6 +51,12 @@ class Report(NamedTuple):
     @property
     def firing(self) -> list[str]:
         return [alert.name for alert in self.alerts if alert.firing]
+
+    @property
+    def is_learning(self) -> bool:
+        """Whether a camera's alerts do not know yet what is normal."""
+        subjects = (descriptor_of(alert.name, alert.measure).subject for alert in self.alerts)
+        return not self.baselines and self.kind == "camera" and "picture" in subjects
 
 
 class StreamState:
@@ -164,7 +170,8 @@ class StreamState:
             doubt = camera.learn(
                 Verdict(*verdicts, not judge.may_learn, normal and judge.may_learn)
             )
-            normal = normal and judge.is_quiet and not judge.excused and evidence.is_near_normal
+            is_faultless = judge.is_quiet and not judge.excused and not judge.accepted
+            normal = normal and is_faultless and evidence.is_near_normal
         alerts = self._alerts()
         in_doubt = any(alert.pending for alert in alerts) or bool(
             seen and judge.is_quiet and camera.needs_a_closer_look

@@ -131,10 +131,7 @@ class History:
         if any(alert.pending for alert in report.alerts):
             return "brief"
         # A clip is judged by absolute limits from its first frame, and may end before it learns.
-        must_learn = frame.taken and any(
-            descriptor_of(a.name, a.measure).subject == "picture" for a in report.alerts
-        )
-        return "learning" if must_learn and not report.baselines else "good"
+        return "learning" if frame.taken and report.is_learning else "good"
 
     def _compared(
         self, alert: AlertReport, report: "Report"

@@ -78,7 +78,7 @@ def load_settings(path: Path, listen: Listen | None = None) -> Settings:
         disabled=tuple(stream for name, stream in streams.items() if name in disabled),
         maintenance=maintenance,
         heartbeat=heartbeat,
-        has_lean_series=root.series == "lean",
+        series=root.series,
     )
 
 

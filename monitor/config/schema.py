@@ -188,7 +188,7 @@ class Maintenance(AlertFilter):
 
 class Heartbeat(Model):
     url: Secret = Field(description="It gets a GET for as long as vqmon does its work.")
-    every: Span = Field(60, description="The time between two of them.")
+    every: Span = Field(20, description="The time between two of them.")
 
 
 def _receivers(value: object) -> object:
@@ -219,8 +219,9 @@ class Root(Model):
     notify: Annotated[
         list[Receiver], BeforeValidator(_receivers, json_schema_input_type=list[Receiver | str])
     ] = Field([], max_length=100, description="Who is notified.")
-    series: Annotated[Literal["full", "lean"], one_of("full", "lean")] = Field(
-        "full", description="`lean` exports a handful of series a stream, for large fleets."
+    series: Annotated[Literal["auto", "full", "lean"], one_of("auto", "full", "lean")] = Field(
+        "auto",
+        description="`lean` exports a handful of series a stream. `auto` does for a large fleet.",
     )
     mqtt: Mqtt | None = Field(None, description="A broker, for Home Assistant.")
     maintenance: Annotated[

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
@@ -19,6 +20,8 @@ from monitor.sources.source import Source
 from monitor.view.fixity import ViewKind
 
 MAX_STREAMS, MAX_HELD_OPEN = 10_000, 1000
+# So many are scraped in well under Prometheus's default timeout of 10 s, on a busy machine too.
+_MOST_FULL_SERIES = 200_000
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class Plan:
         """Leave out the built-in alerts that such a source cannot raise."""
         rules = (r for r in self.rules if descriptor_of(r.name, r.measure).applies_to(source))
         return replace(self, rules=tuple(rules))
+
+    @property
+    def series_count(self) -> int:
+        """About how many series it has in full."""
+        return 30 + 3 * len(self.rules) + 3 * len(self.measures) * (1 + len(self.windows))
 
     @property
     def headline(self) -> str | None:
@@ -192,4 +200,10 @@ class Settings:
     """These are listed, and not watched. They are not among `streams`."""
     maintenance: tuple[Maintenance, ...] = ()
     heartbeat: Heartbeat | None = None
-    has_lean_series: bool = False
+    series: Literal["auto", "full", "lean"] = "auto"
+
+    @cached_property
+    def has_lean_series(self) -> bool:
+        if self.series != "auto":
+            return self.series == "lean"
+        return sum(stream.plan.series_count for stream in self.streams) > _MOST_FULL_SERIES

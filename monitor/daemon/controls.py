@@ -70,9 +70,9 @@ class Controls:
             worker = self._worker(stream)
             ignore, accepted = worker.analysis.adjustments
             if not (undone := next((e for e in accepted if e.incident == incident), None)):
-                raise NotNowError("that fault is not among the accepted ones")
+                return
             self._adjust(worker, Adjustments(ignore, tuple(e for e in accepted if e is not undone)))
-        self._record(stream, f"undid the acceptance of {undone.alert}", actor)
+        self._record(stream, f"undid the acceptance of {undone.alert}", actor, incident)
 
     def ignore(self, stream: str, box: Shares, actor: Actor) -> None:
         with self._lock:
@@ -91,8 +91,10 @@ class Controls:
         with self._lock:
             worker = self._worker(stream)
             drawn, accepted = worker.analysis.adjustments
+            if box in worker.settings.plan.area.ignore and box not in drawn:
+                raise NotNowError("that box is from the configuration; remove it there")
             if box not in drawn:
-                raise NotNowError("that box is not among the drawn ones")
+                return
             self._adjust(worker, Adjustments(tuple(b for b in drawn if b != box), accepted))
         self._record(stream, f"removed the box {list(box)}", actor)
 
@@ -105,8 +107,8 @@ class Controls:
         if not self._supervisor.adjust(worker, adjustments):
             raise NotNowError(_CANNOT_WRITE)
 
-    def _record(self, stream: str, text: str, actor: Actor) -> None:
-        self._recorder.add(partial(actions.record, stream, text, actor))
+    def _record(self, stream: str, text: str, actor: Actor, incident: int | None = None) -> None:
+        self._recorder.add(partial(actions.record, stream, text, actor, incident))
         self._recorder.flush(_WRITING_SECONDS)
 
 

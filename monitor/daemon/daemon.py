@@ -10,6 +10,7 @@ from monitor.config.settings import Heartbeat, Settings
 from monitor.daemon import orphans
 from monitor.daemon.controls import Controls
 from monitor.daemon.dispatcher import Dispatcher
+from monitor.daemon.orphans import Renames
 from monitor.daemon.state_folder import claim_the_default
 from monitor.daemon.store import StreamStore
 from monitor.daemon.supervisor import Supervisor
@@ -86,7 +87,8 @@ class Daemon:
     def tick(self) -> None:
         with self._lock:
             self.dispatcher.tick()
-            self.supervisor.tick()
+            judgements = [(w.settings.name, w.judgement) for w in self.supervisor.tick()]
+            self.dispatcher.recorder.timesheet.note_judgements(judgements, time.time())
             self._look_after_the_folder()
             if consensus := self.supervisor.consensus:
                 self.dispatcher.announce(
@@ -120,9 +122,16 @@ class Daemon:
     def _apply(self, settings: Settings) -> tuple[int, int]:
         for warning in settings.warnings:
             log.warning("%s", warning)
+        if settings.series == "auto" and settings.has_lean_series:
+            log.info(
+                "with so many streams the series are lean, so that a scrape takes under 10 s; "
+                "`series: full` exports all"
+            )
         stopped, folder = self.supervisor.stop_all_but(settings.streams), self._store.folder
         is_upgrade = self.dispatcher.database.was_migrated and not self.ready
-        renamed = orphans.follow_renames(folder, settings, is_upgrade=is_upgrade) if folder else {}
+        renamed = Renames()
+        if folder:
+            renamed = orphans.follow_renames(folder, settings, is_upgrade=is_upgrade)
         lasting = self.dispatcher.apply(settings, renamed)
         started = self.supervisor.start(settings.streams, lasting)
         self._ticked_at = time.monotonic()

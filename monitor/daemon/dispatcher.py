@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.config.settings import Settings
+from monitor.daemon.orphans import Renames
 from monitor.daemon.worker import Worker
-from monitor.incidents import archive, maintenance
+from monitor.incidents import archive, maintenance, watched
 from monitor.incidents.catching_up import catch_up
 from monitor.incidents.database import Database
 from monitor.incidents.incident import Incident
@@ -56,27 +57,23 @@ class Dispatcher:
         self._swept_at = 0.0
         self._open_windows: list[tuple[float, float] | None] | None = None
 
-    @property
-    def watched_since(self) -> Mapping[str, float]:
-        """It is empty while vqmon is overloaded."""
-        return self.recorder.config.watched_since or {}
-
-    def apply(self, settings: Settings, renamed: Mapping[str, str]) -> dict[str, set[str]]:
+    def apply(self, settings: Settings, renamed: Renames) -> dict[str, set[str]]:
         """Take new settings, and return the alerts of each stream that are to carry on."""
-        now, known = time.time(), self.watched_since
+        now = time.time()
+        streams, disabled = (
+            {s.name: s.labels for s in each} for each in (settings.streams, settings.disabled)
+        )
         self.recorder.note_watched(now)
-        if renamed:
-            self.recorder.add(partial(archive.rename_streams, renamed))
+        self.recorder.add(partial(archive.overwrite_names, renamed.of_secrets))
+        self.recorder.add(partial(archive.rename_streams, renamed.chosen))
+        self.recorder.add(partial(watched.adopt_labels, streams | disabled))
         self.recorder.flush(_FLUSH_SECONDS)
-        self._names = [stream.name for stream in settings.streams]
-        since = {name: known.get(name, now) for name in self._names if not self._is_overloaded}
+        self._names = list(streams)
         origin = _hashed(self.database.salt, settings.origin)
         self._settings, self._daemon_id = settings, f"{origin} {settings.shard}"
         self._open_windows, self._ticked_at = None, now
-        self._record_maintenance(now)
         self.recorder.config = RecorderConfig(
             origin,
-            since,
             settings.retention,
             self.senders.taking,
             self.senders.naming,
@@ -84,29 +81,32 @@ class Dispatcher:
             lambda incident, at: Quiet.at(at, (), settings.maintenance).holds(incident),
         )
         carrying_on, over = self._sort_the_lasting(settings, now)
+        self.recorder.timesheet.watch(streams, disabled, carrying_on, now)
+        self._record_maintenance(now)
         ours = {name: of for name, of in self._labels.items() if name not in settings.elsewhere}
-        self._labels = (
-            {i.stream: i.labels for i in over} | ours | {s.name: s.labels for s in settings.streams}
-        )
+        self._labels = {i.stream: i.labels for i in over} | ours | streams
         self.senders.apply(settings, self._labels.keys(), self._daemon_id)
         for incident in over:
             self.recorder.add(Change(incident))
-        keys, names = list(self.senders.by_key), list(self._labels)
+        keys, names = self.senders.identities, list(self._labels)
         self.recorder.add(partial(catch_up, keys, self.senders.taking, names, now))
         self._publish(settings)
-        return carrying_on
+        alerts = defaultdict(set)
+        for incident in carrying_on:
+            alerts[incident.stream].add(incident.alert)
+        return alerts
 
     def _sort_the_lasting(
         self, settings: Settings, now: float
-    ) -> tuple[dict[str, set[str]], list[Incident]]:
-        """Return the alerts that carry on, and the incidents that these settings end."""
+    ) -> tuple[list[Incident], list[Incident]]:
+        """Return the incidents that carry on, and those that these settings end."""
         rules = {s.name: {(r.name, r.measure) for r in s.plan.all_rules} for s in settings.streams}
         rules |= {stream.name: set() for stream in settings.disabled}
-        carrying_on, over = defaultdict(set), []
+        carrying_on, over = [], []
         for incident, is_ours in self.recorder.lasting():
             name = incident.stream
             if (incident.alert, incident.measure) in rules.get(name, ()):
-                carrying_on[name].add(incident.alert)
+                carrying_on.append(incident)
             elif name in rules:
                 over.append(incident._replace(end=now, ending="switched_off"))
             elif is_ours and name not in settings.elsewhere:
@@ -122,9 +122,7 @@ class Dispatcher:
             self.recorder.add(partial(archive.end_the_unwatched, now - _UNWATCHED_SECONDS, known))
         while presence.gaps:
             start, end = presence.gaps.popleft()
-            self.recorder.note_watched(start)
-            since = {} if end is None else dict.fromkeys(self._names, end)
-            self.recorder.config = self.recorder.config._replace(watched_since=since)
+            self.recorder.timesheet.skip(start, end)
             self._note_overload(is_overloaded=end is None)
 
     def announce(self, title: str, text: str, pause_seconds: float) -> None:
@@ -147,6 +145,7 @@ class Dispatcher:
         if spans != self._open_windows:
             self._open_windows = spans
             windows = maintenance.open_windows(planned, self._settings.streams, now)
+            self.recorder.timesheet.set_windows(windows, since)
             self.recorder.add(partial(maintenance.record, self._daemon_id, windows, since))
 
     def _note_overload(self, *, is_overloaded: bool) -> None:

@@ -42,10 +42,10 @@ class EventLog:
             )
 
     def note_transition(self, alert: AlertReport) -> None:
-        if alert.firing:
-            self.write(logging.WARNING, f"alert {alert.name!r} firing{_evidence(alert)}")
-        else:
-            self.write(logging.INFO, f"alert {alert.name!r} cleared")
+        """The page has these from the incidents, which outlast a restart."""
+        news = f"firing{_evidence(alert)}" if alert.firing else "cleared"
+        level = logging.WARNING if alert.firing else logging.INFO
+        log.log(level, "stream %r: alert %r %s", self._name, alert.name, news)
 
     def note_load(self, load: Load) -> None:
         if load != self._load:

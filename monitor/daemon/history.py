@@ -67,9 +67,9 @@ class History:
         self.recent = self.day = Ring(_DAY_STEP_SECONDS, len(self.names))
         if step < _LONGEST_STEP_SECONDS:
             self.recent = Ring(step, len(self.names))
-        self._alert_of = {
-            descriptor_of(r.name, r.measure).compares: r.name for r in reversed(plan.rules)
-        }
+        alerts = [descriptor_of(rule.name, rule.measure) for rule in reversed(plan.rules)]
+        self._alert_of = {alert.compares: alert.name for alert in alerts if alert.compares}
+        self._fixed_limits = {n: limit for alert in alerts for n, limit in alert.shown_by.items()}
 
     def is_due(self, now: float) -> bool:
         return (
@@ -77,9 +77,10 @@ class History:
         )
 
     def add(self, now: float, status: Status) -> None:
-        limits = {alert.name: alert.threshold for alert in status.alerts}
+        thresholds = {alert.name: alert.threshold for alert in status.alerts}
+        limits = self._fixed_limits | {n: thresholds.get(a) for n, a in self._alert_of.items()}
         figures = [
-            (measure.score, status.baselines.get(name), limits.get(self._alert_of.get(name, "")))
+            (measure.score, status.baselines.get(name), limits.get(name))
             if (measure := status.measures.get(name))
             else (None, None, None)
             for name in self.names

@@ -39,6 +39,7 @@ class Neighbours:
         self._by_host: defaultdict[str | None, set[PatrolledStream]] = defaultdict(set)
         self._sweeps: dict[tuple[str, str | None, bool], _Sweep] = {}
         self._last_change: dict[tuple[str | None, bool], tuple[float, str | None]] = {}
+        self._suspects: defaultdict[str | None, set[PatrolledStream]] = defaultdict(set)
 
     def add(self, camera: PatrolledStream) -> None:
         with self._lock:
@@ -47,6 +48,8 @@ class Neighbours:
     def remove(self, camera: PatrolledStream) -> None:
         with self._lock:
             self._by_host[camera.settings.host].discard(camera)
+            for suspects in self._suspects.values():
+                suspects.discard(camera)
             self._sweeps.clear()  # They would keep its memory.
 
     def look_around(self, camera: PatrolledStream, round_seconds: float) -> None:
@@ -63,6 +66,15 @@ class Neighbours:
                 at_the_site = (each for each in everyone if each.settings.site == site)
                 group += self._next_of(("site", site, is_failing), at_the_site, round_seconds)
         for other in dict.fromkeys(group):
+            other.visit_early()
+
+    def note_picture(self, camera: PatrolledStream, *, is_suspect: bool, has_fired: bool) -> None:
+        """When an alert fires, those of the site that have one pending get their visit now."""
+        with self._lock:
+            suspects = self._suspects[camera.settings.site]
+            suspects.add(camera) if is_suspect else suspects.discard(camera)
+            group = [suspects.pop() for _ in range(min(len(suspects), _FIRST_BATCH) * has_fired)]
+        for other in group:
             other.visit_early()
 
     def _next_of(

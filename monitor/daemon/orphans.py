@@ -2,8 +2,11 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
 
 from monitor.config.settings import Retention, Settings
 from monitor.daemon.setting import Setting, digest
@@ -15,27 +18,34 @@ from monitor.sources.address import public_address
 _STEM = re.compile(r".*-[0-9a-f]{16}(?=[-.])")
 
 
-def follow_renames(folder: Path, settings: Settings, *, is_upgrade: bool = False) -> dict[str, str]:
-    """Give a stream that has no files those of a lost name with its address. Return both names.
+class Renames(NamedTuple):
+    """Each leads from a former name to today's."""
+
+    chosen: Mapping[str, str] = MappingProxyType({})
+    of_secrets: Mapping[str, str] = MappingProxyType({})
+
+
+def follow_renames(folder: Path, settings: Settings, *, is_upgrade: bool = False) -> Renames:
+    """Give a stream that has no files those of a lost name with its address.
 
     `is_upgrade` says that the incidents have just been migrated from an earlier release.
     """
     orphans, lost, new = _orphans(folder, settings), defaultdict(list), defaultdict(list)
     for heading in filter(None, (_heading(folder, stem) for stem in orphans)):
         lost[heading.setting and heading.setting[:3]].append(heading.stream)
-    renamed = former_names(settings.streams) if is_upgrade or None in lost else {}
+    of_secrets = former_names(settings.streams) if is_upgrade or None in lost else {}
     for stream in settings.streams if lost else ():
         # Addresses that differ only in their secrets may be different cameras.
         is_plain = "***" not in public_address(stream.source.location)
         if is_plain and not (folder / f"{stem_of(stream.name)}.json").exists():
             new[Setting.of(stream, settings.origin)[:3]].append(stream.name)
-    renamed |= {lost[key][0]: new[key][0] for key in new if len(lost[key]) == len(new[key]) == 1}
-    for former, name in renamed.items():
+    chosen = {lost[key][0]: new[key][0] for key in new if len(lost[key]) == len(new[key]) == 1}
+    for former, name in (of_secrets | chosen).items():
         for path in orphans.get(stem_of(former), ()):
             target = path.with_name(path.name.replace(stem_of(former), stem_of(name)))
             with suppress(OSError):
                 path.unlink() if target.exists() else path.rename(target)
-    return renamed
+    return Renames(chosen, of_secrets)
 
 
 def delete_the_old(folder: Path, settings: Settings, now: float) -> None:

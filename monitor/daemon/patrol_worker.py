@@ -20,6 +20,7 @@ from monitor.sources.source import Source
 # The first round is hurried, as far as the size of the fleet allows.
 _FIRST_ROUND_SECONDS, _FIRST_VISIT_SECONDS = 30.0, 0.025
 _SECOND_TRY_SECONDS = 2.0
+_MOST_EXTRA_VISITS = 2
 _LONGEST_REST_SECONDS = 60.0
 
 _scheduler = Scheduler()
@@ -31,7 +32,7 @@ class PatrolWorker(Worker):
         assert self.settings.plan.every is not None
         now, self._every = time.monotonic(), self.settings.plan.every
         self._first_round, self._due_at = now + phase * self._every, now
-        self._rests_until = 0.0
+        self._rests_until, self._extra_visits = 0.0, 0
         self._warm_up = WarmUp(self._reader)
         self._is_away = Event()
         self._is_away.set()
@@ -115,8 +116,13 @@ class PatrolWorker(Worker):
         self._processing_seconds += time.thread_time() - cpu_before
         self._rests_until = 0.0
         with self._planning:
+            # The neighbours' message waits for a fault that one more picture may confirm.
+            is_pending = any(alert.pending for alert in self.analysis.report.alerts)
+            self._is_early &= (
+                is_pending and delay is None and self._extra_visits < _MOST_EXTRA_VISITS
+            )
+            self._extra_visits = (self._extra_visits + 1) * self._is_early
             self._plan_the_next(delay, had_picture=had_picture)
-            self._is_early = False
             self._is_away.set()
         if self.is_failing != was_failing:
             _neighbours.look_around(self, self._every)
@@ -127,6 +133,9 @@ class PatrolWorker(Worker):
         if delay is not None and had_picture and delay < _SECOND_TRY_SECONDS:
             # One failed request is no outage, and the next visit is too long to wait to know.
             self._plan(now + delay, is_suspect=True)
+            return
+        if self._is_early:
+            self._plan(now + min(_SECOND_TRY_SECONDS, self._every))
             return
         rounds = math.floor((now + (delay or 0) - self._first_round) / self._every) + 1
         self._plan(self._first_round + rounds * self._every, is_suspect=delay is not None)
@@ -142,7 +151,12 @@ class PatrolWorker(Worker):
             )
             self.link.machine.rest(math.inf)
             with cpu_slots:
-                self._score(MeteredFrame(frame, {}), partial(self._keep, frame))
+                report = self._score(MeteredFrame(frame, {}), partial(self._keep, frame))
+            _neighbours.note_picture(
+                self,
+                is_suspect=any(alert.pending for alert in report.alerts),
+                has_fired=any(alert.firing for alert in report.transitions),
+            )
 
     def _keep(self, frame: Frame, report: Report) -> None:
         original, self._receiver.last_jpeg = self._receiver.last_jpeg, None

@@ -13,6 +13,7 @@ from monitor.errors import Reason
 from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat
 from monitor.sources.counts import Count
+from monitor.sources.transport_errors import CONTINUITY
 from monitor.temporal.ladder import RenditionReport
 from monitor.temporal.series import MeasureReport
 
@@ -41,8 +42,12 @@ class Counters:
     processing_seconds: float
     failures: Mapping[Reason, int]
     stalls: int
-    continuity_errors: int
+    received: int
     transport: Mapping[Count, int]
+
+    @property
+    def continuity_errors(self) -> int | None:
+        return self.transport.get(CONTINUITY)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +77,7 @@ class Status:
     accepted: Collection[str]
     samples: Mapping[str, Sample]
     kind: Kind
+    is_learning: bool
 
     @property
     def up(self) -> bool:

@@ -105,8 +105,8 @@ class Supervisor:
     def statuses(self) -> list[Status]:
         return [worker.status() for worker in self.workers.values()]
 
-    def tick(self) -> None:
-        """Notice what changes with time alone, and save a few streams."""
+    def tick(self) -> list[Worker]:
+        """Notice what changes with time alone, and save a few streams. Return those that looked."""
         now, workers = time.monotonic(), self.workers.values()
         self._compare_clocks()
         ticked = [worker for worker in workers if worker.tick()]
@@ -117,13 +117,15 @@ class Supervisor:
             if now - saved.at > period or _news(worker.stored) != saved.news:
                 self._unsaved[worker] = None
         self.save(*islice(self._unsaved, _SAVES_A_TICK))
+        return ticked
 
     def save(self, *workers: Worker) -> None:
         baselines = []
         for worker in workers:
             name, before, now = worker.settings.name, self._saved[worker], _Saved.of(worker)
             # A stream that has never learned anything needs no file, unless it has a fault.
-            if now.news or before.news or worker.analysis.report.firing:
+            alerts = worker.link.alerts + worker.analysis.report.alerts
+            if now.news or before.news or any(alert.firing for alert in alerts):
                 baselines.append((worker.settings, worker.stored))
             if now.adjustments != before.adjustments:
                 self._store.save_adjustments(name, now.adjustments)

@@ -24,6 +24,7 @@ from monitor.daemon.transitions import Transitions
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
 from monitor.incidents.recorder import Change
+from monitor.incidents.timesheet import Judgement
 from monitor.pipeline import MeteredFrame
 from monitor.presence import presence
 from monitor.sources.source import Source
@@ -73,6 +74,14 @@ class Worker(ABC):
         """Whether it goes unwatched by a fault of vqmon's own."""
         failure = self.link.last_failure(self.link.state)
         return self.link.is_down and failure is not None and _INTERNAL_ERROR in failure.message
+
+    @property
+    def judgement(self) -> Judgement:
+        report = self.analysis.report
+        if any(a.pending or (a.firing and a.is_over) for a in self.link.alerts + report.alerts):
+            return "unsettled"
+        is_up = self.link.state.connection == Connection.UP
+        return "judged" if is_up and not (report.doubt or report.is_learning) else "unjudged"
 
     @property
     def may_have_news(self) -> bool:
@@ -141,7 +150,7 @@ class Worker(ABC):
                 self._processing_seconds,
                 link.machine.failure_counts,
                 link.playback.stalls,
-                receiver.connector.continuity_errors,
+                receiver.received_frames,
                 dict(receiver.connector.counts),
             ),
             format=self.pictures.format,
@@ -161,6 +170,7 @@ class Worker(ABC):
             accepted=report.accepted,
             samples=report.samples,
             kind=report.kind,
+            is_learning=report.is_learning,
         )
 
     def _renditions(self) -> tuple[RenditionReport, ...]:

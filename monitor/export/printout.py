@@ -7,7 +7,7 @@ from typing import Any, TextIO
 
 from monitor.batch.results import Event, FrameScores, Result, Review, Shot
 from monitor.export import answer
-from monitor.export.readings import reading_of, unit_of
+from monitor.export.readings import reading_of
 from monitor.export.records import Format, RecordWriter
 from monitor.formatting import counted, figure, print_table, printable, span, timecode
 from monitor.measures.table import Measure
@@ -141,7 +141,7 @@ def _print_judged(out: TextIO, review: Review, measures: Sequence[Measure]) -> N
     rows = (
         [
             *_statistics(m.name, result),
-            unit_of(m),
+            m.scale.unit,
             reading_of(m, result.measures[m.name].mean, size),
         ]
         for m in measures

@@ -3,21 +3,9 @@
 from monitor.measures.table import Measure
 from monitor.temporal.baseline import absolute_blur_limit
 
-_UNITS = {
-    "blur": "px",
-    "quality": "VMAF",
-    "sound_level": "dBFS",
-    "loudness": "LUFS",
-    "change": "levels",
-    **dict.fromkeys(("detail", "brightness", "burnt", "covered", "shift", "resolution"), "share"),
-}
 _QUALITIES = ((90, "excellent"), (80, "good"), (60, "fair"), (0, "poor"))
 # Of the blur that raises an alert.
 _SHARP_SHARE = 0.6
-
-
-def unit_of(measure: Measure) -> str:
-    return _UNITS.get(measure.name, "index")
 
 
 def reading_of(measure: Measure, value: float | None, lines: int) -> str:

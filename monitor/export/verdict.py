@@ -7,6 +7,7 @@ from typing import NamedTuple
 from monitor.batch.results import Span
 from monitor.export.watched import State, Watched
 from monitor.formatting import counted, span
+from monitor.good_time import Times
 
 _UNJUDGED: dict[State, str] = {
     "off": "no alerts were run",
@@ -88,15 +89,16 @@ def _percent(share: float) -> str:
 def _shares(seconds: dict[State, float]) -> Iterator[str]:
     if not (total := sum(seconds.values())):
         return
-    good, faulty = seconds.get("good", 0), seconds.get("fault", 0)
-    bad = f", and faulty for {_percent(faulty / total)}" if faulty else ""
-    share = _percent(good / total)
-    yield f"Of the time watched ({how_long(total)}), the picture was good for {share}{bad}."
+    times = Times(seconds.get("good", 0), seconds.get("fault", 0))
+    if (good := times.good_share) is not None:
+        bad = f", and faulty for {_percent(1 - good)}" if times.faulty else ""
+        judged = how_long(times.watched)
+        yield f"Of the time judged ({judged}), the picture was good for {_percent(good)}{bad}."
     unjudged = {_UNJUDGED[state]: time for state, time in seconds.items() if state in _UNJUDGED}
     if unjudged:
         reasons = "; ".join(f"for {how_long(time)} {words}" for words, time in unjudged.items())
         share = _percent(sum(unjudged.values()) / total)
-        yield f"The rest, {share}, counts as neither good nor faulty: {reasons}."
+        yield f"Of the time watched, {share} counts as neither good nor faulty: {reasons}."
 
 
 def _faults(watched: Watched) -> Iterator[str]:

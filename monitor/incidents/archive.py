@@ -2,9 +2,10 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from monitor.good_time import Span
 from monitor.incidents.database import Database
 from monitor.incidents.incident import COLUMNS, Incident
 
@@ -33,10 +34,16 @@ class Query(NamedTuple):
     before: int | None = None
     """The id of the last incident of the page before."""
     limit: int = 100
+    labels: Collection[Sequence[str]] = ()
+    """The name and the text of each label that its stream must have had then."""
+    during: Collection[Span] = ()
+    """It must have lasted for a part of each."""
 
     def matches(self, incident: Incident) -> bool:
         return (
             (self.streams is None or incident.stream in self.streams)
+            and all(incident.labels.get(name) == text for name, text in self.labels)
+            and all(incident.start < b and (incident.end or b) > a for a, b in self.during)
             and self.alert in (None, incident.alert)
             and self.is_open in (None, incident.end is None)
             and (self.since is None or incident.start >= self.since)
@@ -54,26 +61,53 @@ def moments_of(incident: Incident) -> dict[str, str]:
 
 def search(database: Database, query: Query) -> list[Incident]:
     """Return the newest first."""
+    where, values = _where(query)
+    order = "ORDER BY start DESC, id DESC LIMIT ?"
+    rows = database.read(f"SELECT {COLUMNS} FROM incidents {where} {order}", *values, query.limit)
+    return [Incident.of(row) for row in rows]
+
+
+def texts_in(database: Database, query: Query) -> list[tuple[str, str]]:
+    """Return each distinct set of labels, with all the other text that comes with it."""
+    where, values = _where(query)
+    parts = (f"ifnull({name}, '')" for name in ("stream", "alert", "cause", "note", "operator"))
+    return database.read(
+        f"SELECT DISTINCT labels, {' || '.join(parts)} FROM incidents {where}", *values
+    )
+
+
+def _where(query: Query) -> tuple[str, list[object]]:
     streams = None if query.streams is None else list(query.streams)
     is_one = streams is not None and len(streams) == 1
+    has_labels = (
+        "NOT EXISTS (SELECT 1 FROM json_each(?) AS wanted WHERE NOT EXISTS (SELECT 1 FROM "
+        "json_each(labels) AS own WHERE json_array(own.key, own.value) = wanted.value))"
+    )
     tests = {
         "stream = ?": streams[0] if streams and is_one else None,
         # The plus has SQLite walk the newest, and not gather each stream's to sort them.
         "+stream IN (SELECT value FROM json_each(?))": None if is_one else _listed(streams),
         f"{'+' * is_one}alert = ?": query.alert,
+        has_labels: json.dumps(list(query.labels), ensure_ascii=False) if query.labels else None,
+        "start < ?": min((end for _, end in query.during), default=None),
+        'ifnull("end", 1e18) > ?': max((start for start, _ in query.during), default=None),
         "start >= ?": query.since,
         "start <= ?": query.until,
         "(start, id) < (SELECT start, id FROM incidents WHERE id = ?)": query.before,
     }
     given = {test: value for test, value in tests.items() if value is not None}
     state = {None: "1", True: '"end" IS NULL', False: '+"end" IS NOT NULL'}[query.is_open]
-    rows = database.read(
-        f"SELECT {COLUMNS} FROM incidents WHERE {' AND '.join([*given, state])} "
-        "ORDER BY start DESC, id DESC LIMIT ?",
-        *given.values(),
-        query.limit,
+    return f"WHERE {' AND '.join([*given, state])}", list(given.values())
+
+
+def renamed_from(database: Database, streams: Collection[str]) -> list[Incident]:
+    """Return those that were open when these streams got other names, under the names then."""
+    query = (
+        f"SELECT {COLUMNS}, named.stream FROM former_names AS named CROSS JOIN incidents "
+        "ON id = incident WHERE named.stream IN (SELECT value FROM json_each(?))"
     )
-    return [Incident.of(row) for row in rows]
+    rows = database.read(query, _listed(list(streams)))
+    return [Incident.of(row)._replace(stream=row[-1]) for row in rows]
 
 
 def ended_since(database: Database, since: float) -> list[Incident]:
@@ -164,13 +198,21 @@ def make_room(database: Database) -> bool:
         return database.write(give_up)
 
 
-def note_watched(since: Mapping[str, float], until: float, connection: sqlite3.Connection) -> None:
-    spans = [(stream, start, max(until, start)) for stream, start in since.items()]
-    connection.executemany("INSERT OR REPLACE INTO watched VALUES (?, ?, ?)", spans)
-
-
 def rename_streams(names: Mapping[str, str], connection: sqlite3.Connection) -> None:
-    """`names` leads from each former name to today's. As it held a secret, it is overwritten."""
+    """`names` leads from each former name to today's. Only what lasts goes along."""
+    for statement in (
+        "INSERT OR IGNORE INTO former_names SELECT stream, id FROM incidents "
+        'WHERE stream = ?1 AND stream != ?2 AND "end" IS NULL',
+        'UPDATE OR REPLACE incidents SET stream = ?2 WHERE stream = ?1 AND "end" IS NULL',
+        "DELETE FROM former_names WHERE stream = ?2 AND stream != ?1 AND incident IN "
+        "(SELECT id FROM incidents WHERE stream = ?2)",
+        "UPDATE OR REPLACE snoozes SET stream = ?2 WHERE stream = ?1",
+    ):
+        connection.executemany(statement, names.items())
+
+
+def overwrite_names(names: Mapping[str, str], connection: sqlite3.Connection) -> None:
+    """Rename streams in the past too, as an earlier release left a secret in their names."""
     (setting,) = connection.execute("PRAGMA secure_delete").fetchone()
     connection.execute("PRAGMA secure_delete = ON")
     for table in ("incidents", "snoozes", "watched", "actions"):
@@ -181,6 +223,7 @@ def rename_streams(names: Mapping[str, str], connection: sqlite3.Connection) -> 
 
 def _delete(connection: sqlite3.Connection, where: str, value: float) -> bool:
     numbers = connection.execute(f"SELECT id FROM incidents WHERE {where}", [value]).fetchall()
-    connection.executemany("DELETE FROM pictures WHERE incident = ?", numbers)
+    for table in ("pictures", "former_names"):
+        connection.executemany(f"DELETE FROM {table} WHERE incident = ?", numbers)
     connection.executemany("DELETE FROM incidents WHERE id = ?", numbers)
     return bool(numbers)

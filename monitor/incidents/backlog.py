@@ -1,6 +1,5 @@
 """This process's own changes that are not in the file yet, in their order."""
 
-import json
 import sqlite3
 import time
 from collections.abc import Callable, Collection
@@ -58,11 +57,9 @@ class Entry:
 
 
 def _ended(incident: Incident, end: Incident) -> Incident:
-    labels = incident.labels or end.labels
     return incident._replace(
         end=max(end.end or 0, incident.start),
         ending=end.ending,
-        labels=labels,
         operator=incident.operator or end.operator,
     )
 
@@ -70,14 +67,8 @@ def _ended(incident: Incident, end: Incident) -> Incident:
 def _closed(connection: sqlite3.Connection, incident: Incident, end: Incident) -> Incident:
     incident = _ended(incident, end)
     connection.execute(
-        'UPDATE incidents SET "end" = ?, ending = ?, labels = ?, operator = ? WHERE id = ?',
-        [
-            incident.end,
-            incident.ending,
-            json.dumps(dict(incident.labels)),
-            incident.operator,
-            incident.id,
-        ],
+        'UPDATE incidents SET "end" = ?, ending = ?, operator = ? WHERE id = ?',
+        [incident.end, incident.ending, incident.operator, incident.id],
     )
     return incident
 

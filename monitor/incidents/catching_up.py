@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 from monitor.incidents.incident import COLUMNS, Incident
 
@@ -14,17 +14,23 @@ _HAS_HEARD = (
 
 
 def catch_up(
-    keys: Collection[str],
+    keys: Mapping[str, str],
     receivers_of: Callable[[Incident], Collection[str]],
     streams: Collection[str],
     now: float,
     connection: sqlite3.Connection,
 ) -> None:
-    """Each of the `keys` hears of what is open. A new one also takes what waited for a lost one."""
+    """Each of the `keys` hears of what is open. A new one also takes what waited for a lost one.
+
+    `keys` gives each one's identity, which outlasts a change of its secret.
+    """
     known = {key for (key,) in connection.execute("SELECT key FROM receivers")}
     names = json.dumps(list(streams))
     # The empty key shows that the list is kept. Without it, no more is known than the outbox says.
-    connection.executemany("INSERT OR IGNORE INTO receivers VALUES (?)", zip([*keys, ""]))
+    rows = [*keys.items(), ("", "")]
+    for key in keys.keys() - known:
+        _take_over(connection, key, keys)
+    connection.executemany("INSERT OR REPLACE INTO receivers VALUES (?, ?)", rows)
     waiting = f"SELECT {COLUMNS}, receiver, is_end, due FROM outbox JOIN incidents ON id = incident"
     for row in connection.execute(f"{waiting} WHERE {_OURS}", [names]).fetchall():
         incident, (receiver, is_end, due) = Incident.of(row), row[-3:]
@@ -44,6 +50,15 @@ def catch_up(
             else:
                 told = key, incident.id, incident.start
                 connection.execute("INSERT INTO notified VALUES (?, ?, ?)", told)
+
+
+def _take_over(connection: sqlite3.Connection, key: str, keys: Mapping[str, str]) -> None:
+    """What it heard under its former secret is no news."""
+    query = "SELECT key FROM receivers WHERE identity = ?"
+    for (former,) in connection.execute(query, [keys[key]]).fetchall():
+        for table in ("notified", "summaries") if former not in keys else ():
+            update = f"UPDATE OR REPLACE {table} SET receiver = ? WHERE receiver = ?"
+            connection.execute(update, [key, former])
 
 
 def _post(

@@ -6,6 +6,8 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from monitor.alerts.alarm import Ending
+from monitor.alerts.table import descriptor_of
+from monitor.incidents.watched import labels_in
 
 
 class Incident(NamedTuple):
@@ -33,7 +35,7 @@ class Incident(NamedTuple):
     @classmethod
     def of(cls, row: Sequence[Any]) -> "Incident":
         """Take a row that begins with `COLUMNS`."""
-        return cls(*row[: len(cls._fields)])._replace(labels=json.loads(row[_LABELS]))
+        return cls._make((*row[:_LABELS], labels_in(row[_LABELS]), *row[_LABELS + 1 : _FIELDS]))
 
     @property
     def row(self) -> tuple[Any, ...]:
@@ -47,6 +49,15 @@ class Incident(NamedTuple):
     def short_cause(self) -> str | None:
         return self.cause and self.cause.partition(";")[0]
 
+    @property
+    def news_at(self) -> float:
+        """From when on it is worth a message."""
+        patience = descriptor_of(self.alert, self.measure).patience
+        return self.start + patience.get(self.cause or "", 0)
+
+    def is_waiting(self, now: float) -> bool:
+        return self.start < self.news_at > now
+
     def as_it_began(self) -> "Incident":
         return self._replace(end=None, ending=None)
 
@@ -56,5 +67,5 @@ class Incident(NamedTuple):
         return {name: value for name, value in fields.items() if name != "measure"}
 
 
-_LABELS = Incident._fields.index("labels")
+_LABELS, _FIELDS = Incident._fields.index("labels"), len(Incident._fields)
 COLUMNS = ", ".join(f'incidents."{name}"' for name in Incident._fields)

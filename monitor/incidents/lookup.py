@@ -15,7 +15,15 @@ def search(recorder: Recorder, query: archive.Query) -> list[Incident]:
     stored = {incident.id: incident for incident in archive.search(recorder.database, query)}
     # They are the newest, so they belong on the first page.
     latest = stored | {n: i for n, i in unwritten.items() if n in stored or not query.before}
-    found = filter(query.matches, latest.values())
+    found = list(filter(query.matches, latest.values()))
+    if query.streams:
+        last = query.before and find(recorder, query.before)
+        earlier = filter(query.matches, archive.renamed_from(recorder.database, query.streams))
+        found += [
+            each
+            for each in earlier
+            if each.id not in latest and (not last or (each.start, each.id) < (last.start, last.id))
+        ]
     return sorted(found, key=lambda i: (i.start, i.id), reverse=True)[: query.limit]
 
 

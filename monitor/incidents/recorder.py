@@ -17,10 +17,11 @@ from monitor.config.settings import Retention
 from monitor.decode.frame import Frame
 from monitor.decode.jpeg import KEPT_WIDTH, jpeg
 from monitor.decode.still import decode_still
-from monitor.incidents import archive
+from monitor.incidents import archive, watched
 from monitor.incidents.backlog import Backlog, Entry, Write
 from monitor.incidents.database import Database, StoreError
 from monitor.incidents.incident import COLUMNS, Incident
+from monitor.incidents.timesheet import Timesheet
 
 log = logging.getLogger("vqmon")
 
@@ -46,8 +47,8 @@ class Change(NamedTuple):
 class RecorderConfig(NamedTuple):
     origin: str = ""
     """Names the configuration, as daemons with different ones may share a file."""
-    watched_since: Mapping[str, float] | None = None
-    retention: Retention = Retention()
+    retention: Retention | None = None
+    """Nothing is pruned until it is known."""
     receivers_of: Callable[[Incident], Collection[str]] = lambda _: ()
     receivers_naming: Callable[[Incident], Collection[str]] = lambda _: ()
     """Those of them whose filter names its alert."""
@@ -60,7 +61,7 @@ class Recorder:
 
     def __init__(self, database: Database) -> None:
         self.config = RecorderConfig()
-        self.database, self.backlog = database, Backlog()
+        self.database, self.backlog, self.timesheet = database, Backlog(), Timesheet()
         self._queue: SimpleQueue[Change | Write | Event] = SimpleQueue()
         self._tidied_at = -math.inf
         self._failing_since: float | None = None
@@ -80,6 +81,8 @@ class Recorder:
         return self._has_said
 
     def add(self, change: Change | Write) -> None:
+        if isinstance(change, Change):
+            self.timesheet.note(change.incident)
         waiting = self._queue.qsize()
         if waiting > _MOST_WAITING_FRAMES and isinstance(change, Change):
             small = {m: each for m, each in change.pictures.items() if m not in archive.MOMENTS}
@@ -93,8 +96,7 @@ class Recorder:
         return done.wait(seconds)
 
     def note_watched(self, until: float) -> None:
-        if self.config.watched_since:
-            self.add(partial(archive.note_watched, self.config.watched_since, until))
+        self.add(partial(watched.save, self.timesheet.unsaved(until)))
 
     def lasting(self) -> list[tuple[Incident, bool]]:
         """Return the open incidents, and whether each was opened under our configuration."""
@@ -192,16 +194,12 @@ class Recorder:
             self._has_said = True
 
     def _tidy(self) -> None:
-        config, now = self.config, time.time()
-        if (
-            config.watched_since is not None
-            and time.monotonic() - self._tidied_at > _TIDYING_SECONDS
-        ):
+        kept, now = self.config.retention, time.time()
+        if kept and time.monotonic() - self._tidied_at > _TIDYING_SECONDS:
             self._tidied_at = time.monotonic()
-            self.database.write(
-                partial(archive.note_watched, config.watched_since, now), wait_seconds=0
-            )
-            archive.prune(self.database, now, config.retention.seconds, config.retention.most_bytes)
+            self.database.write(partial(watched.save, self.timesheet.unsaved(now)), wait_seconds=0)
+            self.timesheet.note_saved(now)
+            archive.prune(self.database, now, kept.seconds, kept.most_bytes)
             self.database.keep_room_in_reserve()
 
 

@@ -55,7 +55,31 @@ CREATE TABLE maintenance (
 )
 """
 _TO_FORMAT_4 = "CREATE TABLE receivers (key TEXT PRIMARY KEY)"
-_STEPS = (_TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3, _TO_FORMAT_4)
+# Watched time had no labels. It gets those of an incident in it, or of the next, or else today's.
+_TO_FORMAT_5 = """
+ALTER TABLE watched RENAME TO unlabelled;
+CREATE TABLE watched (
+    stream TEXT NOT NULL, start REAL NOT NULL, "end" REAL NOT NULL,
+    state TEXT NOT NULL DEFAULT 'watched', labels TEXT, PRIMARY KEY (stream, start, state)
+);
+INSERT INTO watched SELECT stream, start, "end", 'watched', (
+    SELECT labels FROM incidents AS i
+    WHERE i.stream = w.stream AND i.start >= w.start AND labels != '{}' ORDER BY i.start
+) FROM unlabelled AS w;
+DROP TABLE unlabelled;
+ALTER TABLE snoozes RENAME TO single;
+CREATE TABLE snoozes (
+    stream TEXT NOT NULL, until REAL NOT NULL, labels TEXT NOT NULL DEFAULT '',
+    PRIMARY KEY (stream, labels)
+);
+INSERT INTO snoozes SELECT stream, until, '' FROM single;
+DROP TABLE single;
+CREATE TABLE former_names (
+    stream TEXT NOT NULL, incident INTEGER NOT NULL, PRIMARY KEY (stream, incident)
+);
+ALTER TABLE receivers ADD COLUMN identity TEXT
+"""
+_STEPS = (_TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3, _TO_FORMAT_4, _TO_FORMAT_5)
 
 FORMAT_VERSION = len(_STEPS)
 TABLES = (
@@ -69,6 +93,7 @@ TABLES = (
     "summaries",
     "maintenance",
     "receivers",
+    "former_names",
     "pictures",
 )
 

@@ -19,6 +19,17 @@ class MarkovParameters(NamedTuple):
     beta: float
 
 
+class Scale(NamedTuple):
+    """A measure's unit, and the least and the most that it can be, where there is a limit."""
+
+    unit: str = "index"
+    low: float | None = 0
+    high: float | None = None
+
+
+_SHARE, _INDEX = Scale("share", 0, 1), Scale()
+
+
 @dataclass(frozen=True)
 class Measure:
     """`function` is named, not imported, so that listing measures does not load Numba."""
@@ -35,6 +46,7 @@ class Measure:
     arguments: tuple[float, ...] = ()
     uses_previous: bool = False
     needs: Literal["view", "coding", "sound"] | None = None
+    scale: Scale = _INDEX
 
     def badness(self, value: float) -> float:
         """Return a value turned so that higher is worse."""
@@ -64,10 +76,10 @@ _RFSV = "Zhang, Li, Xu, Li and Chang 2018"
 
 # fmt: off
 MEASURES = {measure.name: measure for measure in (
-    Measure("blur", "blur.blur", "Width of the blur in pixels, as a Gaussian's σ", "blurrier", "0.5 to 1.3 when sharp", 2),
-    Measure("detail", "blur.detail", "Share of the picture with visible structure", "more to see", "0.4 to 1", 2),
-    Measure("brightness", "brightness.brightness", "Mean luma, from black to white", "lighter", "0.2 to 0.7", 0.1),
-    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.3, uses_previous=True),
+    Measure("blur", "blur.blur", "Width of the blur in pixels, as a Gaussian's σ", "blurrier", "0.5 to 1.3 when sharp", 2, scale=Scale("px")),
+    Measure("detail", "blur.detail", "Share of the picture with visible structure", "more to see", "0.4 to 1", 2, scale=_SHARE),
+    Measure("brightness", "brightness.brightness", "Mean luma, from black to white", "lighter", "0.2 to 0.7", 0.1, scale=_SHARE),
+    Measure("change", "change.change", "Mean difference from the previous scored frame", "more motion", "0 to 30", 0.3, uses_previous=True, scale=Scale("levels")),
     Measure("blockiness", "blockiness.blockiness", "Steps on a grid of 8 pixels over those off it", "blockier", "1 to 1.4", 0.5),
     _markov("markov", "for blur of any kind", "0.5 to 1.5", 4, 3, 0.653),
     _markov("markov_gaussian", "for lens blur", "0.3 to 1.2", 4, 3, 0.869),
@@ -81,14 +93,14 @@ MEASURES = {measure.name: measure for measure in (
     Measure("rfsv", "rfsv.rfsv", "Singular values of gradient blocks at SIFT points", "sharper", "0 to 2.5", 700, _RFSV),
     Measure("rfsv_fast", "rfsv.rfsv_fast", "The same at all blocks, without SIFT", "sharper", "0 to 2.5", 16, f"after {_RFSV}"),
     Measure("reblur", "reblur.reblur", "Variation that outlasts a Markov-basis mask", "sharper", "0.85 to 1", 1, "Kaur and Kumar 2022"),
-    Measure("burnt", "burnt.burnt", "Share of the picture that is burnt white", "more burnt", "0 to 0.1", 0.05),
+    Measure("burnt", "burnt.burnt", "Share of the picture that is burnt white", "more burnt", "0 to 0.1", 0.05, scale=_SHARE),
     Measure("tint", "tint.tint", "How far one colour stands apart nearly everywhere", "more tinted", "0 to 0.2", 0.1),
-    Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8, needs="view"),
-    Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8, needs="view"),
-    Measure("quality", "looks.quality", "Estimate of VMAF against a clean original", "better", "60 to 100", 0.1, needs="coding"),
-    Measure("sound_level", None, "Level of the last second's sound, in dBFS", "louder", "-50 to -10", 0.05, needs="sound"),
-    Measure("loudness", None, "Loudness in LUFS: of the last 3 s, and integrated as a file's mean", "louder", "-31 to -14", 0.2, "EBU R 128", needs="sound"),
-    Measure("resolution", "looks.resolution", "Lines of real detail, as a share of the picture's height", "more detailed", "0.7 to 1", 0.1, needs="coding"),
+    Measure("covered", None, "Share of a fixed camera's view that is hidden", "more covered", "0 to 0.1", 0.8, needs="view", scale=_SHARE),
+    Measure("shift", None, "How far a fixed camera has moved, as a share of its view", "further", "0 to 0.03", 0.8, needs="view", scale=_SHARE),
+    Measure("quality", "looks.quality", "Estimate of VMAF against a clean original", "better", "60 to 100", 0.1, needs="coding", scale=Scale("VMAF", 0, 100)),
+    Measure("sound_level", None, "Level of the last second's sound, in dBFS", "louder", "-50 to -10", 0.05, needs="sound", scale=Scale("dBFS", None, 0)),
+    Measure("loudness", None, "Loudness in LUFS: of the last 3 s, and integrated as a file's mean", "louder", "-31 to -14", 0.2, "EBU R 128", needs="sound", scale=Scale("LUFS", None, 0)),
+    Measure("resolution", "looks.resolution", "Lines of real detail, as a share of the picture's height", "more detailed", "0.7 to 1", 0.1, needs="coding", scale=_SHARE),
 )}
 # fmt: on
 

@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 
 from monitor.alerts.table import descriptor_of
 from monitor.config.settings import Settings
@@ -14,6 +15,7 @@ from monitor.notify.phrases import Fleet
 from monitor.notify.sender import MessageCounts, Sender, SenderConfig, key_of
 from monitor.notify.services import count_targets
 from monitor.notify.stages import takes
+from monitor.sources.address import public_address
 
 
 class Senders:
@@ -21,6 +23,8 @@ class Senders:
         self._recorder, self._is_more_coming = recorder, is_more_coming
         self.by_key: Mapping[str, Sender] = {}
         """It is replaced, never changed."""
+        self.identities: Mapping[str, str] = {}
+        """For each key, one that a change of the receiver's secret leaves alone."""
 
     @property
     def outages(self) -> tuple[float, ...]:
@@ -59,16 +63,18 @@ class Senders:
 
     def apply(self, settings: Settings, streams: Collection[str], daemon: str) -> None:
         """`streams` are those that are or were this `daemon`'s."""
-        old, new = self.by_key, {}
+        old, new, identities = self.by_key, {}, {}
         named = {stream.name: stream for stream in settings.streams}
         fleet = Fleet(named, settings.site_sizes, settings.web.url, settings.disabled)
         for receiver in settings.receivers:
             config = SenderConfig(
                 receiver, streams, fleet, self._is_more_coming, settings.maintenance
             )
-            stem = key_of(receiver, self._recorder.database.salt)
+            public = replace(receiver, url=public_address(receiver.url))
+            stem, identity = (key_of(r, self._recorder.database.salt) for r in (receiver, public))
             for target in range(1 if receiver.is_webhook else count_targets(receiver.url)):
                 key = f"{stem}.{target}" if target else stem
+                identities[key] = f"{identity}.{target}"
                 mailbox = Mailbox(self._recorder, key, daemon)
                 new[key] = old.get(key) or Sender(mailbox, config, target)
                 new[key].config = config
@@ -76,7 +82,7 @@ class Senders:
             old[key].stop()
         for key in new.keys() - old.keys():
             new[key].thread.start()
-        self.by_key = new
+        self.by_key, self.identities = new, identities
 
     def stop(self, seconds: float) -> None:
         """A message that is on its way is given a moment, or it would be sent again."""

@@ -6,6 +6,5 @@ from typing import NamedTuple
 class Count(NamedTuple):
     series: str
     """Without `vqmon_` before it, or `_total` after."""
-    meaning: str
     kind: str | None = None
     """The `kind` label, where one series has several."""

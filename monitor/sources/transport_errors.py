@@ -4,7 +4,7 @@ from monitor.sources.counts import Count
 
 
 def _error(kind: str) -> Count:
-    return Count("transport_errors", "First-priority errors of ETSI TR 101 290.", kind)
+    return Count("transport_errors", kind)
 
 
 SYNC_LOSS = _error("ts_sync_loss")

@@ -18,7 +18,7 @@ from monitor.sources.udp_socket import BUFFER_BYTES, listen
 
 log = logging.getLogger("vqmon")
 
-DROPPED = Count("udp_dropped_datagrams", "Datagrams that arrived, but were not read in time.")
+DROPPED = Count("udp_dropped_datagrams")
 _GATHERING_SECONDS = 0.05
 
 

@@ -3,15 +3,17 @@
 import re
 from urllib.parse import urlsplit
 
-from flask import Response, abort, g, request
-from werkzeug.exceptions import HTTPException
+from flask import Response, abort, g, redirect, request, url_for
+from werkzeug import Response as BaseResponse
 
 from monitor.config.settings import Settings, User
 from monitor.config.values import is_loopback
-from monitor.web.logins import Logins, TooManyGuessesError
+from monitor.web.logins import Logins
+from monitor.web.sessions import OWNER, has_an_owner, logged_in
 
 _READING_METHODS = ("GET", "HEAD", "OPTIONS")
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
+_DOORS = ("login.page", "login.submit", "login.leave", "static", "theme")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-", "x-real-ip", "via", "cf-connecting-ip")
 
 
@@ -19,15 +21,22 @@ def plain(text: str, status: int = 200) -> Response:
     return Response(f"{text}\n", status, mimetype="text/plain")
 
 
-def check_request(settings: Settings, logins: Logins) -> None:
+def wants_a_page() -> bool:
+    return "text/html" in request.headers.get("Accept", "")
+
+
+def check_request(settings: Settings, logins: Logins, salt: str) -> None:
     """Every request passes here first, so no route can lack its guard."""
     g.user = None
     if not settings.web.users and settings.listen.is_loopback and not _is_meant_for_us(settings):
         abort(plain("vqmon is not known by this name; if it should be, set `web.url`", 403))
-    if settings.web.users and request.path not in _OPEN_PATHS:
-        g.user = _logged_in(settings, logins)
+    if request.path not in _OPEN_PATHS:
+        users = [OWNER] if has_an_owner(settings) else settings.web.users
+        g.user = _by_basic(settings, logins) or logged_in(users, salt)
+        if settings.web.users and not g.user and request.endpoint not in _DOORS:
+            abort(_ask_to_log_in())
     if request.method not in _READING_METHODS:
-        if not may_act(settings):
+        if not may_act(settings) and request.endpoint not in _DOORS:
             abort(plain(why_no_actions(), 403))
         if _is_from_another_site() or (settings.listen.is_loopback and not _is_private(settings)):
             abort(plain("requests from another site are refused", 403))
@@ -35,18 +44,18 @@ def check_request(settings: Settings, logins: Logins) -> None:
 
 def operator() -> str | None:
     """Return the name of who is logged in."""
-    return g.user.name if g.user else None
+    return g.user.name or None if g.user else None
 
 
 def may_act(settings: Settings) -> bool:
-    return bool(g.user.is_admin) if g.user else settings.web.admin
+    return bool(g.user.is_admin) if g.get("user") else settings.web.admin
 
 
 def why_no_actions() -> str:
     return (
         "this needs an admin: a user with `role: admin`, or `web: {admin: true}` for `basic_auth`"
         if g.user
-        else "this needs `web: {admin: true}` in the configuration"
+        else "this needs the link that vqmon prints at its start, or `web: {admin: true}`"
     )
 
 
@@ -102,17 +111,23 @@ def _is_from_another_site() -> bool:
         return True
 
 
-def _logged_in(settings: Settings, logins: Logins) -> User:
+def _by_basic(settings: Settings, logins: Logins) -> User | None:
     given = request.authorization
-    if given and given.type == "basic":
-        login = request.remote_addr or "", given.username or "", given.password or ""
-        try:
-            if user := logins.user_for(settings.web.users, *login):
-                return user
-        except TooManyGuessesError:
-            refusal = plain("there were too many wrong passwords; try again in a moment", 429)
-            refusal.headers["Retry-After"] = "2"
-            abort(refusal)
-    refusal = plain("give a user name and password of web.users or web.basic_auth", 401)
-    refusal.headers["WWW-Authenticate"] = 'Basic realm="vqmon", charset="UTF-8"'
-    raise HTTPException(response=refusal)
+    if not (given and given.type == "basic" and settings.web.users):
+        return None
+    login = request.remote_addr or "", given.username or "", given.password or ""
+    return logins.user_for(settings.web.users, *login)
+
+
+def _ask_to_log_in() -> BaseResponse:
+    """A browser gets our page. Challenged for a picture or a form, it would open its own box."""
+    if wants_a_page():
+        wanted = request.environ.get("REQUEST_URI") if request.method == "GET" else None
+        return redirect(url_for("login.page", next=wanted), 303)
+    refusal = plain("log in, or give a user name and password by HTTP Basic", 401)
+    if (
+        not request.headers.get("Accept", "").startswith("image/")
+        and "Origin" not in request.headers
+    ):
+        refusal.headers["WWW-Authenticate"] = 'Basic realm="vqmon", charset="UTF-8"'
+    return refusal

@@ -4,17 +4,20 @@ import logging
 import time
 from collections.abc import Collection
 
-from flask import Blueprint, Response, abort, jsonify, request
+from flask import Blueprint, Response, abort, after_this_request, jsonify, request
 
 from monitor.config.values import parse_duration, parse_number
 from monitor.daemon.daemon import Daemon
 from monitor.errors import UsageError
+from monitor.formatting import counted
 from monitor.incidents import actions as store
 from monitor.incidents.actions import Actor
+from monitor.incidents.incident import Incident
 from monitor.web import boxes
 from monitor.web.access import operator, plain
 from monitor.web.filters import chosen_labels, configured_labels, has_chosen_labels
 from monitor.web.names import find, find_incident
+from monitor.web.wording import minute
 
 log = logging.getLogger("vqmon")
 
@@ -32,11 +35,30 @@ def actions(daemon: Daemon) -> Blueprint:
     def watched(name: str) -> str:
         return find(daemon.supervisor.workers, name).settings.name
 
-    def snooze(streams: Collection[str]) -> float:
-        actor = _actor()
+    def snooze(streams: Collection[str], labels: str = "") -> float:
+        actor, which = _actor(), counted(len(streams), "stream") if labels else "this stream"
         until = actor.at + parse_duration(_given("for", "1h"))
-        store.snooze(database, streams, until, actor)
-        return until
+        if until > actor.at:
+            store.snooze(database, streams, until, actor, labels)
+        else:
+            store.end_snooze(database, streams, actor, labels)
+        held = store.snoozed_until(database, actor.at)
+        ends = [held[name] for name in streams if name in held]
+        if until > actor.at:
+            later = sum(end > min(ends) for end in ends)
+            longer = f" Another snooze holds {later} of them for longer." * bool(later)
+            _say(f"The messages of {which} are held until {minute(min(ends))}.{longer}")
+        else:
+            others = f" Other snoozes still hold {counted(len(ends), 'stream')}." * bool(ends)
+            _say(f"The snooze has ended.{others}")
+        return min(ends) if until > actor.at else until
+
+    def acknowledge_all(incidents: Collection[Incident]) -> None:
+        count = store.acknowledge(database, incidents, note := _note(), _actor())
+        if count and any(incident.end is None for incident in incidents):
+            _say(f"Acknowledged {counted(count, 'incident')}. No reminder will be sent.")
+        else:
+            _say("The note is saved." if note else "That is acknowledged already.")
 
     @routes.post("/-/reload")
     def reload() -> Response:
@@ -48,6 +70,7 @@ def actions(daemon: Daemon) -> Blueprint:
     @routes.post("/api/v1/streams/<name:name>/baseline/reset")
     def reset_baseline(name: str) -> Response:
         controls.reset_baseline(watched(name), _actor())
+        _say("It learns afresh.")
         return plain("baseline reset")
 
     @routes.post("/api/v1/streams/<name:name>/snooze")
@@ -61,29 +84,30 @@ def actions(daemon: Daemon) -> Blueprint:
         names = [name for name, of in configured_labels(daemon).items() if has_chosen_labels(of)]
         if not names:
             abort(plain("no stream has that label", 404))
-        return jsonify({"until": snooze(names), "streams": names})
+        labels = " ".join(sorted(map(":".join, chosen_labels())))
+        return jsonify({"until": snooze(names, labels), "streams": names})
 
     @routes.post("/api/v1/incidents/<id:number>/acknowledge")
     def acknowledge(number: int) -> Response:
-        store.acknowledge(database, [find_incident(recorder, number)], _note(), _actor())
+        acknowledge_all([find_incident(recorder, number)])
         return jsonify(find_incident(recorder, number).record())
 
     @routes.post("/api/v1/incidents/<id:number>/normal")
     def normal(number: int) -> Response:
         controls.accept(find_incident(recorder, number), _actor())
+        _say("Accepted as normal. The stream's page can undo that.")
         return jsonify(find_incident(recorder, number).record())
 
     @routes.post("/actions/acknowledge")
     def acknowledge_several() -> Response:
         numbers = map(_incident_number, str(_given("incidents")).split(","))
-        store.acknowledge(
-            database, [find_incident(recorder, n) for n in numbers], _note(), _actor()
-        )
+        acknowledge_all([find_incident(recorder, number) for number in numbers])
         return plain("acknowledged")
 
     @routes.post("/actions/undo-normal/<name:name>")
     def undo_normal(name: str) -> Response:
         controls.undo_acceptance(watched(name), _incident_number(_given("incident")), _actor())
+        _say("Undone. That fault alerts again.")
         return plain("undone")
 
     @routes.post("/actions/ignore/<name:name>")
@@ -91,15 +115,26 @@ def actions(daemon: Daemon) -> Blueprint:
         frame = find(daemon.supervisor.workers, name).status().format
         box = boxes.parse_box(map(_given, boxes.SIDES), frame.quarter_turns if frame else 0)
         controls.ignore(watched(name), box, _actor())
+        _say("That box is ignored from now on.")
         return plain("ignored")
 
     @routes.post("/actions/stop-ignoring/<name:name>")
     def stop_ignoring(name: str) -> Response:
         x, y, width, height = (parse_number(_given(side)) for side in boxes.SIDES)
         controls.stop_ignoring(watched(name), (x, y, width, height), _actor())
+        _say("That box is judged again.")
         return plain("removed")
 
     return routes
+
+
+def _say(outcome: str) -> None:
+    """Give a page the words for what was done. The body is for programs."""
+
+    @after_this_request
+    def add(response: Response) -> Response:
+        response.headers["Vqmon-Outcome"] = outcome
+        return response
 
 
 def _actor() -> Actor:

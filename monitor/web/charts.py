@@ -1,19 +1,24 @@
 """A stream's history, as the charts of its page and the sparkline of its card."""
 
+import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from monitor.alerts.table import descriptor_of
 from monitor.daemon.history import STEPS, Ring, Values
 from monitor.daemon.worker import Worker
 from monitor.export.chart import Chart, chart
-from monitor.formatting import span
+from monitor.good_time import Span, merged
 from monitor.incidents.incident import Incident
+from monitor.incidents.timeline import Fault
+from monitor.measures.table import Measure
 
 # A new stream's few points would be lost in the corner of a full chart.
 _LENGTHS = (30, 60, 150, STEPS)
 _SPARKLINE_STEPS = 60
+_FAULT_SHARE = 0.9
 _NARROWEST_BAND = 0.004
 _LEAST_TOP = {
     "blur": 2,
@@ -30,23 +35,40 @@ class Charts(NamedTuple):
     by_measure: dict[str, Chart]
     seconds: float
     now: float
+    known_until: dict[str, float]
+    """When each measure last had a score."""
 
     @property
     def ticks(self) -> list[str]:
-        return [f"{span(self.seconds)} ago", f"{span(self.seconds / 2)} ago", "now"]
-
-    def bands(self, incidents: Iterable[Incident]) -> list[tuple[float, float]]:
-        """Return each incident's place from 0 to 1. A brief one is widened until it shows."""
-        places = (
-            [max(1 - (self.now - at) / self.seconds, 0) for at in (i.start, i.end or self.now)]
-            for i in incidents
+        shape = (
+            "%H:%M:%S" if self.seconds < 600 else "%H:%M" if self.seconds < 43200 else "%a %H:%M"
         )
-        return [(min(start, end - _NARROWEST_BAND), end) for start, end in places if end]
+        times = (self.now - share * self.seconds for share in (1, 0.5, 0))
+        return [time.strftime(shape, time.localtime(at)) for at in times]
+
+    def bands(self, faults: Iterable[Fault]) -> list[Span]:
+        """Return their places from 0 to 1. A brief one is widened until it shows."""
+        first, least = self.now - self.seconds, _NARROWEST_BAND * self.seconds
+        spans = merged(((min(f.start, f.end - least), f.end) for f in faults), (first, self.now))
+        return [
+            ((start - first) / self.seconds, (end - first) / self.seconds) for start, end in spans
+        ]
+
+    def in_order(self, measures: Iterable[Measure], incident: Incident | None) -> list[Measure]:
+        """Put the one first that shows the incident, which takes values from its time."""
+        if incident is None:
+            return list(measures)
+        alert = descriptor_of(incident.alert, incident.measure, incident.cause)
+        names = [name for name in (alert.compares, *alert.shown_by) if name in self.by_measure]
+        first = next((n for n in names if self.known_until[n] > incident.start), None)
+        return sorted(measures, key=lambda measure: measure.name != first)
 
 
-def has_a_day(worker: Worker, now: float) -> bool:
-    """Return whether the day's chart reaches back further than the recent one does."""
+def needs_the_day(worker: Worker, incident: Incident | None, now: float) -> bool:
+    """Return whether the recent chart misses the time before the fault, or much that is known."""
     recent, day = worker.history.recent, worker.history.day
+    if incident and recent is not day:
+        return now - incident.start > _FAULT_SHARE * STEPS * recent.step_seconds
     return (
         recent is day
         or _length(day.until(now)) * day.step_seconds > 2 * STEPS * recent.step_seconds
@@ -55,9 +77,11 @@ def has_a_day(worker: Worker, now: float) -> bool:
 
 def charts_of(worker: Worker, ring: Ring, now: float) -> Charts:
     values, names = ring.until(now), worker.history.names
-    steps = STEPS if ring is not worker.history.recent else _steps_to_show(values)
+    steps = _steps_to_show(values)
     charts = {name: _chart(name, values[-steps:, index]) for index, name in enumerate(names)}
-    return Charts(charts, steps * ring.step_seconds, now)
+    ages = (~np.isnan(values[::-1, :, 0])).argmax(axis=0) + STEPS * np.isnan(values[..., 0]).all(0)
+    known_until = dict(zip(names, (now - (ages + 1) * ring.step_seconds).tolist(), strict=True))
+    return Charts(charts, steps * ring.step_seconds, now, known_until)
 
 
 def sparkline(worker: Worker, now: float) -> Chart | None:

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 
 from flask import g, request
@@ -11,7 +11,9 @@ from monitor.config.values import parse_duration
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.worker import Worker
 from monitor.errors import UsageError
+from monitor.incidents import watched
 from monitor.incidents.archive import Query
+from monitor.web.periods import chosen_period
 
 _LONGEST_PAGE = 1000
 
@@ -43,31 +45,35 @@ def configured_labels(daemon: Daemon) -> dict[str, Mapping[str, str]]:
     }
 
 
-def chosen_streams(daemon: Daemon) -> list[str] | None:
-    names = [name for name in request.args.getlist("stream") if name]
-    if not any(request.args.getlist("label")):
-        return names or None
-    labelled = [name for name, of in configured_labels(daemon).items() if has_chosen_labels(of)]
-    return [name for name in labelled if not names or name in names]
+def is_chosen(stream: str, labels: Mapping[str, str]) -> bool:
+    names = _chosen_names()
+    return (not names or stream in names) and has_chosen_labels(labels)
 
 
 def label_choices(daemon: Daemon) -> list[str]:
-    every = configured_labels(daemon).values()
-    return sorted({f"{name}:{text}" for labels in every for name, text in labels.items()})
+    """Those of the past too, as a report may be about a site that is gone."""
+    every = [*configured_labels(daemon).values(), *watched.past_labels(daemon.dispatcher.database)]
+    return sorted(label_texts(every))
 
 
-def incident_query(daemon: Daemon, limit: int) -> Query:
+def label_texts(every: Iterable[Mapping[str, str]]) -> set[str]:
+    return {f"{name}:{text}" for labels in every for name, text in labels.items()}
+
+
+def incident_query(limit: int) -> Query:
     state = request.args.get("open", "").lower()
     if state not in ("", "true", "false"):
         raise UsageError("open: write true or false")
     return Query(
-        chosen_streams(daemon),
+        _chosen_names() or None,
         request.args.get("alert") or None,
         moment("since"),
         moment("until"),
         state == "true" if state else None,
         _count("before"),
         min(_count("limit") or limit, _LONGEST_PAGE),
+        chosen_labels(),
+        [period.span for key in ("period", "day") if (period := chosen_period(key))],
     )
 
 
@@ -92,6 +98,10 @@ def month(name: str) -> date | None:
     if text and not re.fullmatch(r"2\d{3}-(0?[1-9]|1[0-2])", text):
         raise UsageError(f"{name}: write it like 2026-03")
     return date(int(text[:4]), int(text[5:]), 1) if text else None
+
+
+def _chosen_names() -> list[str]:
+    return [name for name in request.args.getlist("stream") if name]
 
 
 def _count(name: str) -> int | None:

@@ -1,83 +1,65 @@
-"""How well the cameras did over a period: the ranking, and the monthly report for a customer."""
+"""How well the streams did over a period: the ranking, and the monthly report for a customer."""
 
 import time
 from collections import defaultdict
-from collections.abc import Mapping
-from datetime import date, timedelta
-from typing import NamedTuple
+from datetime import date
 
-from flask import Blueprint, Response, render_template
+from flask import Blueprint, Response, render_template, request
 
 from monitor.daemon.daemon import Daemon
 from monitor.formatting import slug
-from monitor.incidents.health import Health, Record, Span
-from monitor.web.downloads import csv_download, iso_time, label_columns
+from monitor.incidents import lookup
+from monitor.incidents.health import Health, Record, worst_first
+from monitor.incidents.incident import Incident
+from monitor.incidents.timeline import Timeline
+from monitor.web.downloads import csv_download, iso_time, label_headings
 from monitor.web.filters import (
     chosen_labels,
-    chosen_streams,
     configured_labels,
+    is_chosen,
     label_choices,
     moment,
     month,
 )
+from monitor.web.periods import LATELY, Period, chosen_period, months
 
 _WEEK_SECONDS = 7 * 86400
-_MOST_MONTHS = 24
+_MOST_LISTED = 8
 _COLUMNS = (
     "stream good_share watched_seconds faulty_seconds incidents main_alert "
     "maintenance_seconds unwatched_seconds from to"
 ).split()
 
 
-class Period(NamedTuple):
-    start: float
-    end: float
-    """It is never in the future."""
-
-    @classmethod
-    def of_month(cls, first: date) -> "Period":
-        following = (first + timedelta(days=31)).replace(day=1)
-        start, end = (time.mktime(day.timetuple()) for day in (first, following))
-        return cls(start, max(min(end, time.time()), start))
-
-    def unwatched(self, health: Health, streams: int = 1) -> float:
-        seconds = streams * (self.end - self.start)
-        return max(seconds - health.watched_seconds - health.maintenance_seconds, 0)
-
-
 def reports(daemon: Daemon) -> Blueprint:
-    routes = Blueprint("reports", __name__)
+    routes, recorder = Blueprint("reports", __name__), daemon.dispatcher.recorder
 
-    def record_of(span: Span) -> Record:
-        return Record(
-            daemon.dispatcher.database, (span[0], time.time()), daemon.dispatcher.watched_since
-        )
+    def record_of(period: Period) -> Record:
+        return Record(recorder.database, period.span, recorder.timesheet.unsaved(time.time()))
 
-    def ranking() -> tuple[Period, list[Health]]:
-        now, streams, since = time.time(), chosen_streams(daemon), moment("since")
-        period = Period(
-            now - _WEEK_SECONDS if since is None else since, min(moment("until") or now, now)
-        )
-        if first := month("month"):
-            period = Period.of_month(first)
-        everyone, wanted = record_of(period).worst_first(period), set(streams or ())
-        return period, [each for each in everyone if streams is None or each.stream in wanted]
+    def ranking(record: Record, apart_by: str | None = None) -> list[Health]:
+        return [each for each in record.healths(is_chosen, apart_by) if each.times.watched]
 
-    def monthly() -> tuple[date, Period, Record, list[Health]]:
-        """Every configured camera is in it, so that one that nobody watched is not overlooked."""
-        first, streams = month("month") or date.today().replace(day=1), chosen_streams(daemon)
-        record = record_of(period := Period.of_month(first))
-        names = configured_labels(daemon) if streams is None else streams
-        healths = [record.health(name, period) for name in names]
-        healths.sort(key=lambda h: (h.good_share is None, h.good_share, h.stream))
-        return first, period, record, healths
+    def monthly() -> tuple[date, Period, list[Health]]:
+        """This month's has every configured stream, so that none goes unwatched unnoticed."""
+        today = date.today().replace(day=1)
+        period = Period.of_month(first := month("month") or today)
+        healths = {each.stream: each for each in record_of(period).healths(is_chosen)}
+        for name, labels in configured_labels(daemon).items() if first >= today else ():
+            if name not in healths and is_chosen(name, labels):
+                healths[name] = Health(name, labels, Timeline().tally(period.span))
+        return first, period, worst_first(healths.values())
+
+    def gravest(health: Health) -> list[Incident]:
+        found = (lookup.find(recorder, fault.id) for fault in health.tally.gravest(_MOST_LISTED))
+        return list(filter(None, found))
 
     @routes.get("/health")
     def health() -> str:
-        _, healths = ranking()
-        labels, by_site = configured_labels(daemon), defaultdict(list)
-        for each in healths:
-            if site := labels.get(each.stream, {}).get("site"):
+        record, by_site = record_of(period := _period()), defaultdict(list)
+        healths = ranking(record)
+        for each in ranking(record, "site"):
+            if site := each.labels.get("site"):
                 by_site[site].append(each)
         return render_template(
             "health.html",
@@ -85,18 +67,20 @@ def reports(daemon: Daemon) -> Blueprint:
             total=Health.total("", healths),
             sites=[(Health.total(site, own), len(own)) for site, own in sorted(by_site.items())],
             labels=label_choices(daemon),
-            months=_months(daemon),
+            period=period,
+            periods=LATELY | months(daemon.settings.retention.seconds),
         )
 
     @routes.get("/health.csv")
     def health_csv() -> Response:
-        return _table("health", *ranking(), configured_labels(daemon))
+        return _table("health", period := _period(), ranking(record_of(period)))
 
     @routes.get("/report")
     def report() -> str:
-        first, period, record, healths = monthly()
-        workers = daemon.supervisor.workers
-        statuses = {h.stream: workers[h.stream].status() for h in healths if h.stream in workers}
+        first, period, healths = monthly()
+        # A camera that has gone to another customer shows that customer's premises.
+        workers = daemon.supervisor.workers.items()
+        ours = {name: worker for name, worker in workers if is_chosen(name, worker.settings.labels)}
         return render_template(
             "monthly.html",
             subject=", ".join(text for _, text in chosen_labels()) or "All cameras",
@@ -105,48 +89,50 @@ def reports(daemon: Daemon) -> Blueprint:
             is_pruned=period.start < time.time() - daemon.settings.retention.seconds,
             total=Health.total("", healths),
             cameras=[
-                (h, record.incidents(h.stream, period), statuses.get(h.stream)) for h in healths
+                (h, gravest(h), ours[h.stream].status() if h.stream in ours else None)
+                for h in healths
             ],
             labels=label_choices(daemon),
-            months=_months(daemon),
+            months=months(daemon.settings.retention.seconds),
         )
 
     @routes.get("/report.csv")
     def report_csv() -> Response:
-        first, period, _, healths = monthly()
-        name = "-".join(["report", *(slug(text) for _, text in chosen_labels()), f"{first:%Y-%m}"])
-        return _table(name, period, healths, configured_labels(daemon))
+        _, period, healths = monthly()
+        name = "-".join(["report", *(slug(text) for _, text in chosen_labels()), period.name])
+        return _table(name, period, healths)
 
     return routes
 
 
-def _months(daemon: Daemon) -> dict[str, str]:
-    """Return those of which anything may still be kept, the newest first."""
-    oldest = date.today() - timedelta(seconds=daemon.settings.retention.seconds)
-    firsts = [date.today().replace(day=1)]
-    while firsts[-1] > oldest and len(firsts) < _MOST_MONTHS:
-        firsts.append((firsts[-1] - timedelta(days=1)).replace(day=1))
-    return {f"{first:%Y-%m}": f"{first:%B %Y}" for first in firsts}
+def _period() -> Period:
+    if period := chosen_period():
+        return period
+    if first := month("month"):
+        return Period.of_month(first)
+    now, since, until = time.time(), moment("since"), moment("until")
+    start, end = now - _WEEK_SECONDS if since is None else since, min(until or now, now)
+    name = request.args.get("since") or "7d"
+    return Period(start, end, name if name in LATELY and not until else f"{start:.0f}..{end:.0f}")
 
 
-def _table(
-    name: str, period: Period, healths: list[Health], labels: Mapping[str, Mapping[str, str]]
-) -> Response:
-    names = sorted({label for health in healths for label in labels.get(health.stream, ())})
-    rows = (
-        {
-            "stream": health.stream,
-            "good_share": health.good_share and round(health.good_share, 6),
-            "watched_seconds": round(health.watched_seconds),
-            "faulty_seconds": round(health.faulty_seconds),
-            "incidents": health.incidents,
-            "main_alert": health.main_alert,
-            "maintenance_seconds": round(health.maintenance_seconds),
-            "unwatched_seconds": round(period.unwatched(health)),
-            "from": iso_time(period.start),
-            "to": iso_time(period.end),
-            **label_columns(names, labels.get(health.stream, {})),
-        }
+def _table(name: str, period: Period, healths: list[Health]) -> Response:
+    names = sorted({label for health in healths for label in health.labels})
+    rows = [
+        [
+            health.stream,
+            (share := health.times.good_share) and round(share, 6),
+            round(health.times.watched),
+            round(health.times.faulty),
+            health.incidents,
+            health.tally.main_alert,
+            round(health.times.maintenance),
+            round(period.unwatched(health.times)),
+            *map(iso_time, period.span),
+            *map(health.labels.get, names),
+            round(health.times.unjudged),
+        ]
         for health in healths
-    )
-    return csv_download(name, [*_COLUMNS, *label_columns(names, {})], rows)
+    ]
+    header = [*_COLUMNS, *label_headings(names), "unjudged_seconds"]
+    return csv_download(name, header, [rows], is_ascii=str([header, rows]).isascii())

@@ -14,7 +14,8 @@ from monitor.daemon.status import Status
 from monitor.daemon.worker import Worker
 from monitor.errors import UsageError
 from monitor.web.charts import sparkline
-from monitor.web.filters import chosen_workers, has_chosen_labels
+from monitor.web.filters import chosen_workers, has_chosen_labels, label_texts
+from monitor.web.search import Search
 from monitor.web.situation import Situation
 from monitor.web.wording import DISABLED, TONE_WORDS, TONES, TROUBLE, State, state_of
 
@@ -52,11 +53,11 @@ class Card(NamedTuple):
         number = _LAST_NUMBER.search(name)
         return (name[: number.start()], number[0]) if number else (name, "")
 
-    def matches(self, words: list[str]) -> bool:
-        labels = (f"{name}:{text}" for name, text in self.stream.labels.items())
+    def fits(self, search: Search) -> bool:
         kind = TONE_WORDS[self.state.tone], "in trouble" * self.is_in_trouble
-        text = " ".join([self.stream.name, *labels, self.state.words, *kind, *self.marks])
-        return all(word in text.casefold() for word in words)
+        return search.fits(
+            self.stream.name, self.stream.labels, [self.state.words, *kind, *self.marks]
+        )
 
 
 class Group(NamedTuple):
@@ -73,7 +74,7 @@ def wall(daemon: Daemon) -> Blueprint:
 
     @routes.get("/")
     def page() -> str:
-        view, words = request.args.get("view", ""), request.args.get("q", "").casefold().split()
+        view, text = request.args.get("view", ""), request.args.get("q", "")
         if view not in VIEWS:
             raise UsageError("view: write pictures or compact")
         situation = Situation(daemon)
@@ -81,12 +82,17 @@ def wall(daemon: Daemon) -> Blueprint:
         cards += [
             Card(s, DISABLED) for s in daemon.settings.disabled if has_chosen_labels(s.labels)
         ]
-        shown = sorted((c for c in cards if not words or c.matches(words)), key=lambda c: c.urgency)
+        search = Search(text, label_texts(card.stream.labels for card in cards if text))
+        shown = sorted((c for c in cards if not text or c.fits(search)), key=lambda c: c.urgency)
         groups = _groups(shown, view or "pictures" * (len(shown) <= _MOST_WITH_PICTURES))
         healthy = [card for group in groups for card in group.large if not card.is_in_trouble]
         return render_template(
             "wall.html",
             groups=groups,
+            # The site's button snoozes all of its streams, whichever of them are shown.
+            snoozed=Counter(
+                s.site for s in daemon.settings.streams if s.name in situation.snoozed_until
+            ),
             shown=len(shown),
             total=len(daemon.settings.streams) + len(daemon.settings.disabled),
             counts=Counter(card.state.tone for card in shown),
@@ -117,7 +123,10 @@ def _card(worker: Worker, situation: Situation) -> Card:
     }
     named = {a.name for a in status.alerts if a.firing and (status.up or a.name == "down")}
     starts = [i.start for i in incidents if i.alert in named or not status.failure]
-    state, marked = state_of(status), tuple(mark for mark, applies in marks.items() if applies)
+    state, marked = (
+        state_of(status, incidents),
+        tuple(mark for mark, applies in marks.items() if applies),
+    )
     since = min(starts) if starts and state.tone in TROUBLE else None
     return Card(stream, state, status, worker, since, marked)
 

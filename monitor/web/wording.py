@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from monitor.alerts.alarm import Ending
@@ -9,6 +10,7 @@ from monitor.alerts.descriptor import Doubt
 from monitor.alerts.table import descriptor_of, words_for
 from monitor.daemon.status import Connection, Status
 from monitor.formatting import sentence, span
+from monitor.incidents.incident import Incident
 
 TONE_WORDS = {
     "bad": "critical",
@@ -62,7 +64,15 @@ _ENDINGS: dict[Ending | None, str] = {
 }
 
 
-def state_of(status: Status) -> State:
+def as_it_is_now(incident: Incident, status: Status) -> Incident:
+    """What fails in the delivery can change while the incident lasts, as which rendition does."""
+    causes = (alert.cause for alert in status.alerts if alert.name == incident.alert)
+    is_delivery = descriptor_of(incident.alert, incident.measure).subject == "stream"
+    cause = next(causes, None) if is_delivery else None
+    return incident._replace(cause=cause) if cause else incident
+
+
+def state_of(status: Status, incidents: Iterable[Incident] = ()) -> State:
     """An alert that fires from before a restart counts, though no picture has come since."""
     firing = [alert for alert in status.alerts if alert.firing]
     if status.connection == Connection.DOWN and status.failure:
@@ -72,7 +82,8 @@ def state_of(status: Status) -> State:
         )
     if firing:
         names = ", ".join(a.name if a.measure else a.name.capitalize() for a in firing)
-        words = (words_for(alert.name, alert.measure, alert.cause) for alert in firing)
+        causes = {incident.alert: incident.cause for incident in incidents}
+        words = (words_for(a.name, a.measure, a.cause or causes.get(a.name)) for a in firing)
         tone = min((tone_of(alert.severity) for alert in firing), key=TONES.index)
         return State(tone, names, " ".join(w.meaning for w in words))
     if not status.up:
@@ -84,8 +95,7 @@ def state_of(status: Status) -> State:
     if status.accepted:
         names = " and ".join(status.accepted)
         return State("good", "As accepted", f"It would be {names}, but that is accepted as normal.")
-    subjects = (descriptor_of(alert.name, alert.measure).subject for alert in status.alerts)
-    if not status.baselines and "picture" in subjects and status.kind == "camera":
+    if status.is_learning:
         return State("idle", "Learning", "It is learning what is normal for this stream.")
     return State("good", "Healthy")
 

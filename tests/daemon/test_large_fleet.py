@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from monitor.config.load import load_plan
+from monitor.config.settings import Settings, StreamSettings
 from monitor.daemon import pictures
+from monitor.sources.source import Source
 from tests.support.origin import Origin
 from tests.support.relay import free_port
 from tests.support.site import SnapshotCamera, running_site
@@ -35,11 +38,14 @@ def test_lean_series_are_a_few_a_stream_and_the_alerts_that_fire(tmp_path, start
     names = (
         "stream_up",
         "stream_kind_info",
+        "stream_labels_info",
         "last_frame_timestamp_seconds",
         "lag_seconds",
         "blur_score",
     )
-    assert of_the_gate == {f"vqmon_{name}": 1 for name in names}
+    assert of_the_gate == {f"vqmon_{name}": 1 for name in names} | {
+        "vqmon_watched_seconds_total": 4
+    }
     firing = [s for s in samples if s.name == "vqmon_alert_firing"]
     assert [(s.labels["stream"], s.labels["alert"], s.value) for s in firing] == [
         ("dead", "down", 1)
@@ -64,3 +70,12 @@ def test_pictures_past_the_memory_limit_are_served_from_disk(tmp_path, start, or
     assert kept.latest == first, "a calm camera spares the disk"
     assert site.app.test_client().get("/streams/gate").status_code == 200
     wait_for(lambda: kept.latest.timestamp > first.timestamp)
+
+
+@pytest.mark.parametrize(
+    ("count", "series", "is_lean"),
+    [(1000, "auto", False), (2000, "auto", True), (2000, "full", False)],
+)
+def test_a_very_large_fleet_is_lean_by_itself(count, series, is_lean):
+    stream = StreamSettings("a", Source("a.mp4"), load_plan(None))
+    assert Settings((stream,) * count, series=series).has_lean_series == is_lean

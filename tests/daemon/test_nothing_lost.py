@@ -23,7 +23,7 @@ from monitor.daemon.adjustments import Adjustments
 from monitor.daemon.incidents import Incidents
 from monitor.daemon.resources import allow_many_sockets
 from monitor.daemon.store import StreamStore
-from monitor.incidents import archive
+from monitor.incidents import archive, watched
 from monitor.incidents.database import FILE_NAME, Database
 from monitor.notify.delivery import DeliveryError
 from monitor.notify.message import Message
@@ -195,7 +195,9 @@ def test_another_configurations_incident_ends_when_it_was_last_watched(tmp_path,
     (tmp_path / "state").mkdir()
     db, then = Database(tmp_path / "state"), time.time() - 3600
     record(
-        db, start_of("former", then - 60), lambda c: archive.note_watched({"former": 0}, then, c)
+        db,
+        start_of("former", then - 60),
+        lambda c: watched.save([watched.Stretch("former", 0, then)], c),
     )
     start(running_site(tmp_path, {"streams": [DOWN | {"name": "a"}]}))
     wait_for(lambda: archive.find(db, 1).end)
@@ -228,7 +230,7 @@ def test_a_reload_during_the_start_waits_for_it(tmp_path):
 
 
 def test_a_note_stays_one_cell_of_text():
-    text = csv_download("a", ["note"], [{"note": "Tür\r=1+1"}]).get_data().decode("utf-8")
+    text = csv_download("a", ["note"], [[["Tür\r=1+1"]]], is_ascii=False).get_data().decode("utf-8")
     assert text.startswith("\ufeff")
     assert list(csv.reader(io.StringIO(text[1:], newline=None))) == [["note"], ["Tür\n=1+1"]]
 

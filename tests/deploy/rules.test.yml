@@ -111,3 +111,31 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 2m
         exp_samples: [{labels: '{alertname="VqmonVanished"}', value: 1}]
+
+  - name: good time leaves out what was not judged, and a site that spends its allowance alerts
+    interval: 30s
+    input_series:
+      - {series: 'up{job="vqmon"}', values: 1x400}
+      - {series: 'vqmon_stream_labels_info{stream="a", site="depot"}', values: 1x400}
+      - {series: 'vqmon_stream_labels_info{stream="b", site="depot"}', values: 1x400}
+      - {series: 'vqmon_stream_labels_info{stream="c", site="shop"}', values: 1x400}
+      - {series: 'vqmon_watched_seconds_total{stream="a", state="good"}', values: 0+16x240 3870+30x159}
+      - {series: 'vqmon_watched_seconds_total{stream="a", state="faulty"}', values: 0+14x240 3360x159}
+      - {series: 'vqmon_watched_seconds_total{stream="b", state="good"}', values: 0+26x400}
+      - {series: 'vqmon_watched_seconds_total{stream="b", state="unjudged"}', values: 0+4x400}
+      - {series: 'vqmon_watched_seconds_total{stream="c", state="good"}', values: 0+27x400}
+      - {series: 'vqmon_watched_seconds_total{stream="c", state="faulty"}', values: 0+3x400}
+    promql_expr_test:
+      - expr: round(100 * stream:vqmon_good_time:ratio_1h) + 0 * stream:vqmon_good_time:ratio_30d
+        eval_time: 2h
+        exp_samples:
+          - {labels: '{stream="a"}', value: 53}
+          - {labels: '{stream="b"}', value: 100}
+          - {labels: '{stream="c"}', value: 90}
+      - expr: round(100 * site:vqmon_good_time:ratio_1d)
+        eval_time: 2h
+        exp_samples: [{labels: '{site="depot"}', value: 75}, {labels: '{site="shop"}', value: 90}]
+      - expr: count by (alertname, site) (ALERTS{alertstate="firing"})
+        eval_time: 2h
+        exp_samples: [{labels: '{alertname="VqmonSiteBadTimeBurn", site="depot"}', value: 1}]
+      - {expr: ALERTS, eval_time: 2h10m, exp_samples: []}

@@ -81,14 +81,14 @@ def validate(instance, schema_name, definition):
     jsonschema.validate(instance, schema | {"$ref": f"#/definitions/{definition}"})
 
 
-@pytest.mark.parametrize("name", ["fleet", "stream"])
+@pytest.mark.parametrize("name", ["fleet", "stream", "daemon"])
 def test_dashboards_fit_grafanas_schemas(name):
     dashboard = json.loads((DEPLOY / f"grafana/dashboards/{name}.json").read_text())
     validate(dashboard, "dashboard", "Dashboard")
     assert dashboard["uid"] == f"vqmon-{name}"
     for panel in dashboard["panels"]:
-        validate(panel, "dashboard", "Panel")
+        validate(panel, "dashboard", "RowPanel" if panel["type"] == "row" else "Panel")
         if panel["type"] in ("stat", "timeseries"):
             validate(panel["options"], panel["type"], "Options")
-        for target in panel["targets"]:
+        for target in panel.get("targets", ()):
             validate(target, "prometheus", "Dataquery")

@@ -63,7 +63,8 @@ def test_no_health_is_claimed_for_what_was_not_judged(picture_states):
 def test_a_dark_end_is_not_known_to_be_good():
     text = words(picture_states=((0, "good"), (2 * HOUR, "dark")))
     assert "most of the time could not be judged" in text
-    assert "good for 20%" in text
+    assert "Of the time judged (2 h), the picture was good for 100%" in text
+    assert "80% counts as neither good nor faulty" in text
     assert "its state is not known: it was too dark" in text
 
 

@@ -129,7 +129,8 @@ def look_at_the_pages(daemon, start):
     expect(page.get_by_text("mostly blurry")).to_be_visible()
     assert (page.evaluate(fits), page.errors) == (True, [])
     (row,) = csv.DictReader(daemon.get("/health.csv").text.splitlines())
-    assert (row["stream"], 0 < float(row["good_share"]) < 1) == (f"'{NAME}", True)
+    assert (row["stream"], int(row["faulty_seconds"]) > 0) == (f"'{NAME}", True)
+    assert 0 <= float(row["good_share"]) < 1
     assert daemon.get("/api/v1/incidents/1/during.jpg", headers={"Via": "x"}).status_code == 403
     assert daemon.get("/api/v1/incidents?since=soon").status_code == 400
     assert incidents(daemon, "?alert=down") == incidents(daemon, "?label=site:other") == []

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from monitor.config.settings import AlertFilter
-from monitor.incidents import actions, archive, lookup, maintenance, outbox
+from monitor.incidents import actions, archive, lookup, maintenance, outbox, watched
 from monitor.incidents.archive import Query
 from monitor.incidents.catching_up import catch_up
 from monitor.incidents.database import FILE_NAME, Database
@@ -18,6 +18,7 @@ from monitor.incidents.health import Record
 from monitor.incidents.incident import Incident
 from monitor.incidents.mailbox import Mailbox
 from monitor.incidents.recorder import Change, Recorder, RecorderConfig
+from monitor.incidents.watched import Stretch
 from tests.support.waiting import wait_for
 
 NOW = 1_798_000_000.0
@@ -70,7 +71,7 @@ def test_format_1_opens(tmp_path):
     ]
     assert archive.picture(db, 1, "during") == b"picture"
     assert (db.is_in_memory, len(outbox.waiting(db, "phone", ["gate", "yard"]))) == (False, 3)
-    assert db.read("PRAGMA user_version") == [(4,)]
+    assert db.read("PRAGMA user_version") == [(5,)]
     record(db, end_of("yard", alert="down"))
     assert archive.find(db, 2).ending == "recovered"
 
@@ -118,12 +119,52 @@ def test_format_3_opens(tmp_path):
 def test_format_4_opens(tmp_path):
     shutil.copy(Path(__file__).with_name("format-4") / FILE_NAME, tmp_path)
     db = Database(tmp_path)
-    db.write(partial(catch_up, ["phone", "new"], lambda _: ["phone", "new"], ["yard"], NOW))
+    db.write(
+        partial(catch_up, {"phone": "1", "new": "2"}, lambda _: ["phone", "new"], ["yard"], NOW)
+    )
     assert archive.find(db, 2).note == "on Monday"
     assert [(2, False) in outbox.waiting(db, key, ["yard"]) for key in ("phone", "new")] == [
         False,
         True,
     ]
+
+
+def test_format_4_gives_watched_time_the_labels_that_it_had(tmp_path):
+    shutil.copy(Path(__file__).with_name("format-4") / FILE_NAME, tmp_path)
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as old, old:
+        old.execute("""UPDATE incidents SET labels = '{"site": "old"}' WHERE stream = 'gate'""")
+        old.executemany("INSERT INTO watched VALUES (?, 1, ?)", [("gate", NOW), ("door", NOW)])
+        old.execute("INSERT OR REPLACE INTO snoozes VALUES ('door', ?)", [NOW + 9])
+    db = Database(tmp_path)
+    for site in ("new", "newer"):
+        db.write(partial(watched.adopt_labels, {n: {"site": site} for n in ("gate", "door")}))
+    sites = {h.stream: h.labels["site"] for h in Record(db, (1, 2)).healths(lambda *_: True)}
+    assert (sites, actions.snoozed_until(db, NOW)["door"]) == (
+        {"gate": "old", "door": "new"},
+        NOW + 9,
+    )
+
+
+def test_format_5_opens(tmp_path):
+    shutil.copy(Path(__file__).with_name("format-5") / FILE_NAME, tmp_path)
+    db = Database(tmp_path)
+    door, yard = sorted(Record(db, (NOW, NOW + 200)).healths(lambda *_: True))
+    assert (yard.labels, yard.times, door.times) == (
+        {"site": "depot"},
+        (0, 100, 0, 0),
+        (0, 100, 0, 0),
+    )
+    assert actions.snoozed_until(db, NOW) == {"door": NOW + 7200}
+
+
+def test_a_receiver_with_a_new_secret_is_not_told_again(tmp_path):
+    db = Database(tmp_path)
+    db.write(partial(catch_up, {"phone": "anna's"}, lambda _: ["phone"], ["a"], NOW))
+    record(db, start_of("a"))
+    deliver(db, ["a"], NOW)
+    keys = {"renewed": "anna's", "other": "ben's"}
+    db.write(partial(catch_up, keys, lambda _: keys, ["a"], NOW))
+    assert [len(outbox.waiting(db, key, ["a"])) for key in keys] == [0, 1]
 
 
 def test_filters_and_pages(tmp_path):
@@ -234,7 +275,7 @@ def test_a_stream_that_loses_a_secret_from_its_name_keeps_its_incidents(tmp_path
     record(
         db,
         start_of("tv-hunter2-101"),
-        partial(archive.rename_streams, {"tv-hunter2-101": "tv-101"}),
+        partial(archive.overwrite_names, {"tv-hunter2-101": "tv-101"}),
     )
     assert streams(db) == "tv-101"
     assert b"hunter2" not in (tmp_path / FILE_NAME).read_bytes()
@@ -266,9 +307,14 @@ def test_a_flapping_camera_is_a_few_messages_an_hour_and_nothing_is_lost(period,
     assert (messages <= 16, told) == (True, 2 * 3600 // period)
 
 
+def healths(db, **since):
+    unsaved = [Stretch(name, start, 1000) for name, start in since.items()]
+    return Record(db, (0, 1000), unsaved).healths(lambda *_: True)
+
+
 def test_health_counts_overlaps_once_and_unwatched_time_not_at_all():
     db = Database(None)
-    db.write(lambda connection: connection.execute("INSERT INTO watched VALUES ('a', 0, 100)"))
+    db.write(partial(watched.save, [Stretch("a", 0, 100), Stretch("a", 10, 60, "unjudged")]))
     record(
         db,
         start_of("a", 50),
@@ -276,8 +322,9 @@ def test_health_counts_overlaps_once_and_unwatched_time_not_at_all():
         end_of("a", 70, "black"),
         end_of("a", 925),
     )
-    a, b = Record(db, (0, 1000), {"a": 900, "b": 0}).worst_first((0, 1000))
-    assert (a, a.good_share, b.good_share) == (("a", 200, 75, 2, "blurry", 0), 0.625, 1)
+    a, b = healths(db, a=900, b=0)
+    assert (a.times, a.incidents, a.tally.main_alert) == ((85, 75, 40, 0), 2, "blurry")
+    assert (a.times.good_share, b.times.good_share) == (85 / 160, 1)
 
 
 def test_maintenance_is_neither_good_nor_bad():
@@ -291,5 +338,5 @@ def test_maintenance_is_neither_good_nor_bad():
     db.write(partial(maintenance.record, "daemon", [], 800))  # A reload takes the last one away.
     for alert, start, end in [("down", 120, 130), ("blurry", 150, 250), ("black", 400, 440)]:
         record(db, start_of("a", start, alert), end_of("a", end, alert))
-    a, b = Record(db, (0, 1000), {"a": 0, "b": 0}).worst_first((0, 1000))
-    assert (a, b) == (("a", 760, 50, 1, "blurry", 240), ("b", 1000, 0, 0, None, 0))
+    a, b = healths(db, a=0, b=0)
+    assert (a.times, a.incidents, b.times) == ((710, 50, 0, 240), 1, (1000, 0, 0, 0))

@@ -23,3 +23,9 @@ def pictures_load(page, selector):
     """Tell whether the selector finds pictures, all of them decoded."""
     check = "images => images.length && images.every(image => image.naturalWidth > 0)"
     return page.locator(selector).evaluate_all(check)
+
+
+def log_in(page, name, password):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Log in").click()

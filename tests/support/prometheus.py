@@ -33,11 +33,11 @@ def _server(name, folder, settings, *flags):
 
 
 @contextmanager
-def prometheus(folder, target_port, **settings):
-    """Scrape a daemon each second, and yield a function that runs a query."""
+def prometheus(folder, target_port, every="1s", **settings):
+    """Scrape a daemon, and yield a function that runs a query."""
     job = {"job_name": "vqmon", "static_configs": [{"targets": [f"127.0.0.1:{target_port}"]}]}
-    every_second = {"scrape_interval": "1s", "evaluation_interval": "1s"}
-    settings = {"global": every_second, "scrape_configs": [job]} | settings
+    intervals = {"scrape_interval": every, "evaluation_interval": "1s"}
+    settings = {"global": intervals, "scrape_configs": [job]} | settings
     with _server("prometheus", folder, settings, f"--storage.tsdb.path={folder}/tsdb") as address:
 
         def query(expression):

@@ -9,24 +9,23 @@ from playwright.sync_api import expect
 
 from monitor.daemon import vitals
 from monitor.web import boxes
-from tests.support.browser import chromium_page, pictures_load
+from tests.support.browser import chromium_page, log_in, pictures_load
 from tests.support.origin import Origin
 from tests.support.relay import free_port
 from tests.support.site import SnapshotCamera, running_site
 from tests.support.waiting import wait_for
 
 WEB = {"users": [{"username": "anna", "password": "pw", "role": "admin"}]}
-LOGIN = {"username": "anna", "password": "pw"}
 QUICK = {"blurry": {"for": 0.5}, "down": {"for": 0}, "unstable": False}
 SCREENS = {
     "desk": {"viewport": {"width": 1366, "height": 768}},
-    "phone": {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True},
+    "phone": {"viewport": {"width": 320, "height": 700}, "has_touch": True, "is_mobile": True},
 }
 
 
 @pytest.fixture(params=SCREENS)
 def page(request):
-    with chromium_page(http_credentials=LOGIN, **SCREENS[request.param]) as page:
+    with chromium_page(**SCREENS[request.param]) as page:
         page.is_phone = request.param == "phone"
         page.set_default_timeout(30_000)
         yield page
@@ -78,10 +77,13 @@ def test_acknowledge_accept_and_undo(page, tmp_path, start):
     with running_site(tmp_path, settings) as site:
         wait_for(lambda: site.daemon.dispatcher.recorder.lasting())
         page.goto(f"{site.url}/incidents/1")
+        log_in(page, "anna", "pw")
         page.get_by_label("Note").fill("a <b>soft</b> lens")
         page.evaluate("refresh()")
         press(page, "Acknowledge")
-        expect(page.locator(".note")).to_have_text(re.compile("by anna at .*: a <b>soft</b> lens"))
+        expect(page.locator(".note")).to_have_text(
+            [re.compile("by anna at"), re.compile("anna at .*: a <b>soft</b> lens")]
+        )
         press(page, "This is normal")
         expect(page.locator(".state")).to_have_text("Accepted as normal")
         wait_for(lambda: pictures_load(page, "img[alt=After]"))
@@ -109,6 +111,7 @@ def test_draw_what_to_ignore(page, tmp_path, start):
     with running_site(tmp_path, settings) as site:
         wait_for(lambda: firing(site) == ["dim"])
         page.goto(f"{site.url}/streams/gate")
+        log_in(page, "anna", "pw")
         page.get_by_text("What to ignore").click()
         wait_for(lambda: pictures_load(page, ".canvas img"))
         drag(page, (0.98, 0.98), (0.5, 0.02))
@@ -155,15 +158,16 @@ def test_a_site_of_two_hundred(page, tmp_path, start):
     site = start(running_site(tmp_path, settings))
     wait_for(lambda: len(site.daemon.dispatcher.recorder.lasting()) == 10)
     page.goto(f"{site.url}/?view=compact")
+    log_in(page, "anna", "pw")
     expect(page.locator(".site h2")).to_have_text(list("CABD"))
     assert page.is_phone or page.evaluate("document.documentElement.scrollHeight") <= 768
     page.get_by_text("Snooze the site").first.click()
-    page.get_by_label("Hold messages for").first.fill("3 weeks")
+    page.get_by_label("Hold messages for").first.select_option("2 weeks")
     press(page, "Snooze")
     expect(page.locator(".site .heading .mark")).to_have_text("13 snoozed")
 
     page.goto(f"{site.url}/incidents")
-    expect(page.locator(".line:visible")).to_have_text(re.compile("10 cameras at C.*refused", re.S))
+    expect(page.locator(".line:visible")).to_have_text(re.compile("10 streams at C.*refused", re.S))
     page.locator("summary").click()
     expect(page.locator(".line:visible")).to_have_count(11)
     press(page, "Acknowledge all 10")

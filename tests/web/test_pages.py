@@ -45,7 +45,7 @@ def test_from_the_wall_to_the_picture_that_explains_an_alert(tmp_path, sharp_cli
     expect(page.locator(".card:visible")).to_have_count(1)
     page.locator(".card").first.click()
     wait_for(lambda: page.locator("figure img").count() == 2 and pictures_load(page, "figure img"))
-    expect(page.get_by_text("alert 'blurry' firing")).to_be_visible()
+    expect(page.locator("#events").get_by_text("Blurry", exact=True)).to_be_visible()
     expect(page.locator(".plot").first.locator("path.limit")).to_have_count(1)
     heat, healthy = (picture_at(daemon, f"/pictures/{view}/lobby") for view in ("heat", "healthy"))
     assert heat[..., 2].mean() > heat[..., 0].mean() + 25, "tinted red"

@@ -15,7 +15,7 @@ USERS = [
     {"username": ADMIN[0], "password": ADMIN[1], "role": "admin"},
     {"username": VIEWER[0], "password": VIEWER[1]},
 ]
-OPEN = {"/-/healthy", "/-/ready"}
+OPEN = {"/-/healthy", "/-/ready", "/login", "/static/live.js", "/theme.css"}
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def site(tmp_path_factory):
             yield site
 
 
-def paths(site, method, endpoint=None):
+def paths(site, method, endpoint=None, *, doors=False):
     """A route with an argument that is not known here fails every test."""
     values = {"name": [MARKUP], "number": [1], "filename": ["live.js"]}
     values["moment"] = ["before", "during", "after"]
@@ -52,7 +52,7 @@ def paths(site, method, endpoint=None):
         for turn in range(3 * (method in rule.methods)):
             arguments = {name: values[name][turn % len(values[name])] for name in rule.arguments}
             found.add(urls.build(rule.endpoint, arguments))
-    return sorted(found)
+    return sorted(found if doors else found - {"/login", "/logout"})
 
 
 def answers(site, method, **options):
@@ -69,7 +69,8 @@ def test_only_get_and_post_are_served(site):
 
 
 def test_all_but_the_health_routes_need_a_login(site):
-    assert {path for path, a in answers(site, "GET").items() if a.status_code != 401} == OPEN
+    every = paths(site, "GET", doors=True)
+    assert {path for path in every if site.client.get(path).status_code != 401} == OPEN
     assert statuses(site, "POST") == {401}
 
 
@@ -77,8 +78,8 @@ def test_a_viewer_sees_everything_and_changes_nothing(site):
     assert statuses(site, "GET", auth=VIEWER) == {200}
     assert statuses(site, "POST", auth=VIEWER) == {403}
     for answer in answers(site, "GET", auth=VIEWER).values():
-        assert b"<button" not in answer.data.partition(b'method="post"')[2]
-    assert site.client.get("/incidents/1", auth=ADMIN).text.count('method="post"') == 2
+        assert b"<button" not in answer.data.partition(b"<main")[2].partition(b'method="post"')[2]
+    assert site.client.get("/incidents/1", auth=ADMIN).text.count('class="action"') == 2
 
 
 @pytest.mark.parametrize(
@@ -130,11 +131,9 @@ def test_each_action_has_its_author(site):
         ("acknowledge_several", {"incidents": "1,99"}, 404),
         ("snooze_label", {}, 400),
         ("snooze_stream", {"for": "soon"}, 400),
-        ("undo_normal", {"incident": 5}, 409),
         ("ignore", {"left": "nan", "top": 0, "width": 5, "height": 5}, 400),
         ("ignore", {"left": 100, "top": 0, "width": 5, "height": 5}, 400),
         ("ignore", {"left": 0, "top": 0, "width": 100, "height": 99}, 409),
-        ("stop_ignoring", {"left": 0, "top": 0, "width": 1, "height": 1}, 409),
     ],
 )
 def test_a_wrong_request_gets_one_line(site, endpoint, body, status):
@@ -150,3 +149,10 @@ def test_a_disabled_stream_is_listed_and_raises_no_alarm(site):
     ]
     assert listed[0].keys() == listed[1].keys()
     assert "&2" not in site.client.get("/metrics", auth=VIEWER).text
+
+
+@pytest.mark.parametrize("endpoint", ["undo_normal", "stop_ignoring"])
+def test_what_is_undone_already_is_no_error(site, endpoint):
+    body = {"incident": 5, "left": 0, "top": 0, "width": 1, "height": 1}
+    path = paths(site, "POST", f"actions.{endpoint}")[0]
+    assert site.client.post(path, json=body, auth=ADMIN).status_code == 200

@@ -108,6 +108,12 @@ class PlaylistFollower:
         )
         self._is_live |= not playlist.ended
         if is_over:
+            others = (each for each in variants if each.has_video and each != variant)
+            if any(_goes_on(Fetcher(http, format_, each, self._source.timeout)) for each in others):
+                name = f"{variant.height}p" if variant.height else "that is watched"
+                raise InputError(
+                    f"the rendition {name} has stopped, though another goes on", Reason.ENDED
+                )
             raise InputError("the playlist has ended: the broadcast is over", Reason.ENDED)
         downloads = self._in_one_session(self._download(fetcher, playlist))
         if variant.sound and self._audio_sink:
@@ -243,6 +249,12 @@ class PlaylistFollower:
         restarted = newest.sequence < played.sequence - _STALE_CACHE_SEGMENTS
         renamed = newest.sequence == played.sequence and _path(newest) != _path(played)
         return [newest] if restarted or renamed else []
+
+
+def _goes_on(fetcher: Fetcher) -> bool:
+    with suppress(InputError):
+        return not fetcher.playlist().ended
+    return False
 
 
 class _FailureTolerance:

@@ -19,9 +19,9 @@ from monitor.sources.srt.listener import ANSWERING_SECONDS, Listener
 from monitor.sources.srt.preparation import configure, resolved
 from monitor.sources.transport_stream import parts_of
 
-LOST = Count("srt_packets_lost", "SRT packets that did not arrive at the first try")
-RETRANSMITTED = Count("srt_packets_retransmitted", "SRT packets that arrived as a second copy")
-DROPPED = Count("srt_packets_dropped", "SRT packets that were given up as too late")
+LOST = Count("srt_packets_lost")
+RETRANSMITTED = Count("srt_packets_retransmitted")
+DROPPED = Count("srt_packets_dropped")
 
 _GATHERING_SECONDS = 0.02
 

@@ -45,8 +45,7 @@ function patchChildren(old, fresh) {
   if (focused.isConnected && focused !== document.activeElement) focused.focus({ preventScroll: true });
 }
 
-// A page opened with a password in its address may not fetch relative addresses.
-const ask = (path, options) => fetch(location.origin + path, { signal: AbortSignal.timeout(15000), ...options });
+const ask = (path, options) => fetch(path, { signal: AbortSignal.timeout(15000), ...options });
 
 let timer;
 let latestRefresh = 0;
@@ -55,12 +54,13 @@ async function refresh() {
   const number = ++latestRefresh;
   clearTimeout(timer);
   if (!document.hidden) {
-    const text = await ask(location.pathname + location.search)
-      .then((response) => (response.ok ? response.text() : null))
+    const text = await ask(location.pathname + location.search, { headers: { Accept: "text/html" } })
+      // A session that has ended leads to the login page.
+      .then((response) => (response.redirected ? location.reload() : response.ok ? response.text() : null))
       .catch(() => null);
     if (number !== latestRefresh) return;
     document.getElementById("stale").hidden = text !== null;
-    if (text !== null) {
+    if (text) {
       const page = new DOMParser().parseFromString(text, "text/html");
       patch(document.querySelector("main"), page.querySelector("main"));
       document.title = page.title;
@@ -85,17 +85,23 @@ function showOutcome(text, isFailure) {
   outcome.onclick = () => (outcome.hidden = true);
 }
 
+const posting = new Set();
+
 document.addEventListener("submit", async (event) => {
   const form = event.target;
-  if (form.method !== "post") return;
+  if (!form.matches(".action")) return;
   event.preventDefault();
+  if (posting.has(form)) return;
   if (form.dataset.question && !confirm(form.dataset.question)) return;
   const body = new URLSearchParams(new FormData(form));
   if (event.submitter?.name) body.set(event.submitter.name, event.submitter.value);
-  const response = await ask(form.getAttribute("action"), { method: "POST", body }).catch(() => null);
+  posting.add(form);
+  const response = await ask(form.getAttribute("action"), { method: "POST", body, headers: { Accept: "text/plain" } })
+    .catch(() => null)
+    .finally(() => posting.delete(form));
   if (!response) return showOutcome("vqmon did not answer, so this may not have been done.", true);
   if (!response.ok) return showOutcome(`Not done: ${await response.text()}`, true);
-  showOutcome(form.dataset.done, false);
+  showOutcome(response.headers.get("Vqmon-Outcome"), false);
   form.reset();
   refresh();
 });

@@ -1,15 +1,41 @@
 """The parts of a Grafana dashboard, as its JSON has them."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from monitor.measures.table import Measure
 
 Json = dict[str, Any]
 
 DATASOURCE = {"type": "prometheus", "uid": "${datasource}"}
 _COLUMNS = 24
+_UNITS = {"share": "percentunit", "index": "none", "VMAF": "none"}
+_TO_A_STREAM = (
+    "/d/vqmon-stream?${datasource:queryparam}&${__url_time_range}"
+    "&var-stream=${__data.fields.Stream:percentencode}"
+)
 
 
 def steps(*levels: tuple[float | None, str]) -> Json:
     return {"mode": "absolute", "steps": [{"value": at, "color": c} for at, c in levels]}
+
+
+ANY_IS_BAD = steps((None, "green"), (1, "red"))
+GOOD_TIME = {
+    "unit": "percentunit",
+    "decimals": 1,
+    "thresholds": steps((None, "red"), (0.9, "orange"), (0.99, "green")),
+}
+
+
+def axis_of(measure: Measure) -> Json:
+    unit, low, high = measure.scale
+    return {"unit": _UNITS.get(unit, f"suffix:{unit}"), "min": low, "max": high}
+
+
+def row(title: str) -> Json:
+    size = {"w": _COLUMNS, "h": 1}
+    return {"type": "row", "title": title, "collapsed": False, "panels": [], "gridPos": size}
 
 
 def _panel(
@@ -36,7 +62,10 @@ def _panel(
         "datasource": DATASOURCE,
         "gridPos": {"w": size[0], "h": size[1]},
         "targets": targets,
-        "fieldConfig": {"defaults": field, "overrides": []},
+        "fieldConfig": {
+            "defaults": {k: v for k, v in field.items() if v is not None},
+            "overrides": [],
+        },
     }
 
 
@@ -44,7 +73,7 @@ def stat(
     title: str, about: str, query: str, *, shows: str = "value", legend: str = "", **field: Any
 ) -> Json:
     field = {"unit": "none", "thresholds": steps((None, "text"))} | field
-    return _panel("stat", title, about, (6, 4), {legend or title: query}, field) | {
+    return _panel("stat", title, about, (4, 4), {legend or title: query}, field) | {
         "options": {
             "graphMode": "none",
             "colorMode": "value",
@@ -59,43 +88,57 @@ def stat(
     }
 
 
-def graph(
-    title: str, about: str, unit: str, width: int, queries: dict[str, str], **field: Any
-) -> Json:
-    field = {"unit": unit, "min": 0, "color": {"mode": "palette-classic"}} | field
+def graph(title: str, about: str, queries: dict[str, str], width: int = 8, **field: Any) -> Json:
+    field = {"unit": "none", "min": 0, "color": {"mode": "palette-classic"}} | field
     panel = _panel("timeseries", title, about, (width, 8), queries, field)
     legend = {"displayMode": "list", "placement": "bottom", "showLegend": True, "calcs": []}
     return panel | {"options": {"legend": legend, "tooltip": {"mode": "multi", "sort": "desc"}}}
 
 
-def table(title: str, about: str, query: str, columns: dict[str, str], **field: Any) -> Json:
-    """`columns` maps labels, and `Value`, to headings. The last column sorts the rows."""
-    panel = _panel("table", title, about, (12, 8), {"": query}, field)
-    arrangement = {
-        "excludeByName": {name: True for name in ("Time", "Value") if name not in columns},
-        "indexByName": {name: index for index, name in enumerate(columns)},
-        "renameByName": columns,
+def table(title: str, about: str, labels: list[str], values: dict[str, str], **field: Any) -> Json:
+    """`values` gives each heading its query. A lone one is not shown.
+
+    Units are in the headings. With one here, a stream named 007 would be shown and linked as 7.
+    """
+    field |= {"links": [link("Open this stream", _TO_A_STREAM)]}
+    panel = _panel("table", title, about, (_COLUMNS, 9), values, field)
+    names = {label: label.title() for label in labels}
+    names |= {
+        f"Value #{t['refId']}": t["legendFormat"] for t in panel["targets"] if values.keys() != {""}
     }
-    order = {"displayName": list(columns.values())[-1], "desc": "Value" in columns}
+    arrangement = {
+        "excludeByName": {"Time": True, "Value": True},
+        "indexByName": {name: index for index, name in enumerate(names)},
+        "renameByName": names,
+    }
+    order = {"displayName": next(iter(values)) or labels[-1].title(), "desc": False}
     return panel | {
         "options": {"showHeader": True, "sortBy": [order]},
-        "transformations": [{"id": "organize", "options": arrangement}],
+        "transformations": [
+            {"id": "merge", "options": {}},
+            {"id": "organize", "options": arrangement},
+        ],
     }
 
 
 def timeline(title: str, about: str, legend: str, query: str) -> Json:
-    states = {"0": {"text": "quiet", "color": "green"}, "1": {"text": "firing", "color": "red"}}
+    states = {"1": {"text": "firing", "color": "red"}}
     field = {
         "unit": "none",
         "mappings": [{"type": "value", "options": states}],
-        "noValue": "No alerts",
+        "custom": {"spanNulls": False},
     }
     return _panel("state-timeline", title, about, (24, 7), {legend: query}, field) | {
         "options": {"mergeValues": True, "showValue": "never", "legend": {"showLegend": False}}
     }
 
 
-def variable(name: str, query: str, first: str | None = None, **settings: Any) -> Json:
+def variable(
+    name: str, query: str, first: str | None = None, *, has_all: bool = False, **settings: Any
+) -> Json:
+    if has_all:
+        # All takes in what has no such label.
+        first, settings = "$__all", {"multi": True, "includeAll": True, "allValue": ".*"}
     current = {"current": {"text": first, "value": first}} if first else {}
     common = {"type": "query", "name": name, "datasource": DATASOURCE, "refresh": 2, "sort": 1}
     return common | {"query": query} | current | settings
@@ -114,7 +157,12 @@ def link(title: str, url: str) -> Json:
 
 
 def dashboard(
-    uid: str, title: str, about: str, variables: list[Json], links: list[Json], panels: list[Json]
+    name: str,
+    about: str,
+    variables: list[Json],
+    panels: list[Json],
+    links: Sequence[Json] = (),
+    annotations: Sequence[Json] = (),
 ) -> Json:
     """Panels flow from left to right, and then down."""
     x = y = 0
@@ -123,18 +171,19 @@ def dashboard(
         panel["gridPos"] |= {"x": x, "y": y}
         x = (x + panel["gridPos"]["w"]) % _COLUMNS
         y += 0 if x else panel["gridPos"]["h"]
+    others = link("Dashboards", "") | {"type": "dashboards", "tags": ["vqmon"], "keepTime": True}
     source = {"type": "datasource", "name": "datasource", "query": "prometheus"}
     return {
-        "uid": uid,
-        "title": title,
+        "uid": f"vqmon-{name}",
+        "title": f"vqmon: {name}",
         "description": about,
         "tags": ["vqmon"],
         "schemaVersion": 41,
         "graphTooltip": 1,
-        "refresh": "10s",
-        "time": {"from": "now-30m", "to": "now"},
-        "annotations": {"list": []},
+        "refresh": "30s",
+        "time": {"from": "now-1h", "to": "now"},
+        "annotations": {"list": list(annotations)},
         "templating": {"list": [source, *variables]},
-        "links": links,
+        "links": [*links, others],
         "panels": panels,
     }

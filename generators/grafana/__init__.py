@@ -1,0 +1,1 @@
+"""deploy/grafana/dashboards/*.json"""
