@@ -21,8 +21,9 @@ class AddedFault(NamedTuple):
     alert: str
     spoil: Callable[[Image, int], Image]
     """Is given the picture, and a seed that stays the same through one fault."""
-    target: float | None = None
     cause: str | None = None
+    is_gross: bool = False
+    """Whether it leaves nothing that is of use. Such a fault has the higher target by day."""
 
 
 def _turned(scene: Image, seed: int) -> Image:
@@ -57,20 +58,24 @@ def _defocused(scene: Image, seed: int) -> Image:
 
 
 ADDED_FAULTS = {
-    "turned by 12%": AddedFault("moved", _turned, 0.97),
-    "half covered": AddedFault(
-        "obscured", lambda s, n: faults.cover(s, _cloth(s, n), 0.5, n % 4), 0.97, "a cover"
+    "black": AddedFault("black", lambda s, _: 0 * s, is_gross=True),
+    "wholly covered": AddedFault("obscured", _cloth, "a cover", is_gross=True),
+    "aimed elsewhere": AddedFault("moved", _photograph, is_gross=True),
+    "a colour lost": AddedFault(
+        "tinted", lambda s, n: s * np.float32(np.arange(3) != n % 3), is_gross=True
     ),
-    "pink": AddedFault("tinted", lambda s, n: faults.pink(s, 0.8 + n % 3 * 0.2), 0.97),
-    "defocused": AddedFault("blurry", _defocused, 0.97),
-    "half behind a sharp poster": AddedFault(
-        "obscured", lambda s, n: faults.cover(s, _photograph(s, n), 0.5, n % 4), 0.9, "a cover"
-    ),
-    "half misted": AddedFault("obscured", _half_misted, 0.9, "mist or drops"),
-    "streaked": AddedFault("obscured", lambda s, _: faults.streak(s, 0.7), 0.9, "garbled picture"),
-    "wholly covered": AddedFault("obscured", _cloth, cause="a cover"),
-    "aimed elsewhere": AddedFault("moved", _photograph),
+    "turned by 12%": AddedFault("moved", _turned),
     "zoomed by 15%": AddedFault("moved", lambda s, _: faults.turn(s, 0, zoom=1.15)),
+    "half covered": AddedFault(
+        "obscured", lambda s, n: faults.cover(s, _cloth(s, n), 0.5, n % 4), "a cover"
+    ),
+    "half behind a sharp poster": AddedFault(
+        "obscured", lambda s, n: faults.cover(s, _photograph(s, n), 0.5, n % 4), "a cover"
+    ),
+    "half misted": AddedFault("obscured", _half_misted, "mist or drops"),
+    "streaked": AddedFault("obscured", lambda s, _: faults.streak(s, 0.7), "garbled picture"),
+    "pink": AddedFault("tinted", lambda s, n: faults.pink(s, 0.8 + n % 3 * 0.2)),
+    "defocused": AddedFault("blurry", _defocused),
 }
 
 

@@ -19,6 +19,7 @@ from benchmarks.common import Verdicts, print_markdown
 from benchmarks.held_out import judge_without
 from benchmarks.replays import AS_SAVED, FORMS, Moment, Replay, moments, replays_of
 from cameras.catalogue import cameras
+from monitor.alerts.alarm import AlertReport
 from monitor.alerts.learned import Learned
 from monitor.alerts.state import Report, StreamState
 from monitor.alerts.table import DEFAULT_RULES
@@ -44,14 +45,23 @@ def _show(state: StreamState, moment: Moment) -> Report:
     return state.add(moment.seconds, {}, moment.seen, moment.seconds)
 
 
+def _fired(state: StreamState, shown: Iterable[Moment]) -> dict[str, AlertReport]:
+    reports = [_show(state, moment) for moment in shown]
+    return {alert.name: alert for r in reports[::-1] for alert in r.alerts if alert.firing}
+
+
+def _restarted(state: StreamState) -> StreamState:
+    return StreamState([], (), DEFAULT_RULES, state.learned)
+
+
 def _add_faults(replay: Replay, index: int, light: str, state: StreamState) -> Iterable[tuple]:
     """An alert that already fires makes no test, and is counted where it began."""
     for name, fault in ADDED_FAULTS.items() if not state.report.firing else ():
         if (name, replay.camera.name, light) == ("pink", "pinkpots", "night"):
             continue  # It is pink already.
-        twin = deepcopy(state)
-        reports = [_show(twin, moment) for moment in spoiled_moments(replay, index, name)]
-        fired = {alert.name: alert for r in reports[::-1] for alert in r.alerts if alert.firing}
+        spoiled = spoiled_moments(replay, index, name)
+        fired = _fired(deepcopy(state), spoiled)
+        yield name, "restart", _fired(_restarted(state), spoiled).keys() == fired.keys()
         is_right = list(fired) == [fault.alert]
         yield name, light, is_right
         if is_right and fault.cause:
@@ -73,7 +83,7 @@ def run(replay: Replay) -> Outcome:
     gaps = (later.seconds - shot.seconds for shot, later in pairwise(shots))
     watched = sum(gap for gap in gaps if gap <= _LONGEST_GAP_SECONDS)
     outcome = Outcome(camera.name, replay.form.name, watched / _MONTH_SECONDS)
-    state, shown = StreamState([], (), DEFAULT_RULES, Learned(), "fixed"), list(moments(replay))
+    state, shown = StreamState([], (), DEFAULT_RULES, Learned()), list(moments(replay))
     starts = {
         shots[index].taken: (index, light) for index, light in stretches(replay, shown).items()
     }
@@ -109,7 +119,8 @@ def _print_false_alerts(outcomes: Sequence[Outcome], verdicts: Verdicts) -> None
     forms = [form.name for form in (AS_SAVED, *FORMS)]
     rows = [_rate_row(name, [o for o in outcomes if o.form == name]) for name in forms]
     print_markdown(["Form", *headings], [*rows, total := _rate_row("All", outcomes)])
-    verdicts.at_most("False alerts a camera-month", float(total[-1]), 1)
+    verdicts.at_most("False alerts a camera-month", float(total[-1]), 0.2)
+    verdicts.at_most("Of those, as live", float(rows[-1][-1]), 0.5)
 
 
 def _print_faults(outcomes: Sequence[Outcome], verdicts: Verdicts) -> None:
@@ -119,13 +130,17 @@ def _print_faults(outcomes: Sequence[Outcome], verdicts: Verdicts) -> None:
     )
     rows = []
     for name, fault in ADDED_FAULTS.items():
-        right = {key: added[name, key, True] for key in ("day", "night", "cause")}
+        right = {key: added[name, key, True] for key in ("day", "night", "cause", "restart")}
         tried = {key: count + added[name, key, False] for key, count in right.items()}
         rows.append([name, *(f"{right[key]} of {tried[key]}" * bool(tried[key]) for key in right)])
-        if fault.target:
-            share = (right["day"] + right["night"]) / max(tried["day"] + tried["night"], 1)
-            verdicts.at_least(f"Added: {name}", share, fault.target)
-    print_markdown(["Added fault", "By day", "By night", "With the right cause"], rows)
+        goals = {("day",): 0.99, ("night",): 0.9} if fault.is_gross else {("day", "night"): 0.97}
+        for lights, goal in goals.items():
+            share = sum(map(right.get, lights)) / max(sum(map(tried.get, lights)), 1)
+            verdicts.at_least(f"Added: {name}, by {' and '.join(lights)}", share, goal)
+    print_markdown(
+        ["Added fault", "By day", "By night", "With the right cause", "The same after a restart"],
+        rows,
+    )
     verdicts.at_least("Real faults detected", real[True], real.total())
 
 

@@ -4,7 +4,6 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +13,7 @@ import cv2
 import numpy as np
 
 from benchmarks.common import Verdicts, cached, print_markdown
+from benchmarks.crowds import with_a_crowd
 from benchmarks.held_out import judge_without
 from cameras.catalogue import fixed_clips
 from monitor.batch.job import Job
@@ -104,6 +104,7 @@ STORIES = {
     "a lorry for 5 s": Story(None, lambda s, t, n: faults.cover(s, _cloth(n), 0.7 * (t < 5), 1)),
     "warm lamps": Story(None, lambda scene, *_: scene * np.float32([1, 0.75, 0.45])),
     "infrared": Story(None, lambda s, *_: np.dstack([s @ np.float32([0.3, 0.25, 0.05])] * 3)),
+    "five people close by": Story(None, with_a_crowd),
     "bars": Story(None, lambda scene, *_: _in_bars(scene)),
 }
 
@@ -122,7 +123,7 @@ def _pictures(story: Story, clip: Path, seed: int) -> Iterator[np.ndarray]:
 def _tell_all(clip: Path, seed: int) -> list[bool]:
     cv2.setNumThreads(1)
     judge_without(fixed_clips()[clip])
-    plan, verdicts = replace(load_plan(None), view="fixed"), []
+    plan, verdicts = load_plan(None), []
     for name, story in STORIES.items():
         pictures = _pictures(story, clip, zlib.crc32(f"{seed} {name} {clip.name}".encode()) % 1000)
         make = partial(encode, pictures, fps=FPS, options={"preset": "superfast"})

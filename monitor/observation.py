@@ -12,9 +12,10 @@ from monitor.measures.burnt import burnt
 from monitor.measures.shared.area import SIDES
 from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.bars import content_box
+from monitor.measures.shared.circle import circle_of, within
 from monitor.measures.shared.grain import Grain, grain_of
 from monitor.measures.shared.picture import Picture
-from monitor.measures.shared.thumbnail import Thumbnail, thumbnail_of
+from monitor.measures.shared.thumbnail import COLUMNS, ROWS, Thumbnail, thumbnail_of
 from monitor.measures.shared.tile_statistics import MEAN
 from monitor.measures.shared.tiles import tiles_of
 from monitor.measures.tint import Colour, colour_of
@@ -81,6 +82,9 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
     grain, light = grain_of(picture), picture.shared(brightness)
     if tiles is None or reading is None or grain is None or light is None:
         return None
+    height, width = picture.luma.shape
+    if radius := picture.shared(circle_of):
+        light /= float(within((ROWS, COLUMNS), (height, width), radius).mean())
     contrast = np.sort(reading.contrast_map[tiles.kept])
     strongest = contrast[-1 - int(_STRONGEST_SHARE * len(contrast)) :]
     middling = contrast[len(contrast) // 3 : 3 * len(contrast) // 4 + 1]
@@ -101,7 +105,6 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
         n: value for n in ("quality", "last_encode") if (value := picture.given.get(n)) is not None
     }
     layout = tiles.statistics[:, -1, MEAN].copy()
-    height, width = picture.luma.shape
     colour, small = (picture.shared(colour_of), thumbnail_of(picture)) if closely else (None, None)
     coding, heat = picture.given.get("quantiser"), heat_of(picture)
     return Observation(

@@ -13,7 +13,7 @@ groups:
         }}
   - alert: VqmonPictureBlurry
     expr: vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
-      unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+      unless ignoring (severity) vqmon_alert_waiting unless ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is blurry'
@@ -22,8 +22,8 @@ groups:
       link: http://{{ $labels.instance }}/streams/{{ $labels.stream | urlquery | reReplaceAll "[+]" "%20"
         }}
   - alert: VqmonPictureBlurry
-    expr: (vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info)
-      and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
+    expr: (vqmon_alert_firing{alert="blurry"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (severity) vqmon_alert_waiting) and ignoring (alert, severity, kind) vqmon_stream_kind_info{kind="programme"}
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is blurry'
@@ -71,6 +71,7 @@ groups:
         }}
   - alert: VqmonPictureObscured
     expr: vqmon_alert_firing{alert="obscured"} == 1 unless ignoring (severity, measure) vqmon_custom_alert_info
+      unless ignoring (severity) vqmon_alert_waiting
     keep_firing_for: 1m
     annotations:
       summary: '{{ $labels.stream }} is obscured'

@@ -71,6 +71,7 @@ class Alarm:
         self.firing = False
         self.began_at = self.ended_at = 0.0
         self._causes = Counter[str]()
+        self._other_causes = 0
         self._until: float | None = None
         self._is_resumed = False
         self._calm = calm
@@ -111,6 +112,14 @@ class Alarm:
             self._causes.clear()
         if cause and not self.firing:
             self._causes[cause] += 1
+
+    def replace_cause(self, cause: str | None) -> bool:
+        """Take another cause while it fires, once that has come often enough. Return if so."""
+        self._other_causes = self._other_causes + 1 if cause not in (None, self.cause) else 0
+        if cause is None or self._other_causes < self._fewest:
+            return False
+        self._causes, self._other_causes = Counter([cause]), 0
+        return True
 
     def take_span(self, time: float, start: float, end: float) -> None:
         """Take a fault whose test has already waited out its length."""

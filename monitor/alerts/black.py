@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from monitor.alerts.descriptor import (
-    BLANK_DETAIL,
     Alert,
     Finding,
     Key,
@@ -12,6 +11,7 @@ from monitor.alerts.descriptor import (
     Words,
 )
 from monitor.alerts.rule import Rule
+from monitor.temporal.sighting import BLANK_DETAIL
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence

@@ -8,6 +8,7 @@ from monitor.alerts.descriptor import Alert, CutLimit, Finding, Key, OtherAlerts
 from monitor.alerts.rule import Rule
 from monitor.measures.shared.area import SIDES
 from monitor.temporal.baseline import SHARP_SIGMA, absolute_blur_limit
+from monitor.view.verdicts import WEATHER, WEATHER_SECONDS
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence
@@ -50,6 +51,8 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
     absolute = rule.above or absolute_blur_limit(min(picture.seen.size))
     if picture.memory.former and not rule.above:
         absolute = math.inf  # A camera that faces a ceiling has moved, whatever its focus.
+    reading = picture.reading
+    cause = WEATHER if reading and reading.cause == WEATHER and reading.verdict != "soft" else None
     whole, limit = levels.get("blur", 0), min(absolute, relative.pop("blur", absolute))
     # At night, a side is as soft as its lamps' glow.
     if whole * slack <= limit and (alarm.firing or not picture.is_night):
@@ -58,9 +61,11 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
             sigma = levels.get(side, 0)
             is_soft = sigma * slack > passed and not _is_sky(picture, side, passed / slack)
             if is_soft and not _is_glare(picture, sigma):
-                return Finding(True, sigma, passed, is_partial=True)
+                return Finding(True, sigma, passed, is_partial=True, cause=cause)
     is_soft = whole * slack > limit and not _is_glare(picture, whole)
-    return Finding(is_soft, levels.get("blur"), limit if math.isfinite(limit) else None)
+    return Finding(
+        is_soft, levels.get("blur"), limit if math.isfinite(limit) else None, cause=cause
+    )
 
 
 def _is_sky(picture: "PictureEvidence", side: str, limit: float) -> bool:
@@ -69,7 +74,7 @@ def _is_sky(picture: "PictureEvidence", side: str, limit: float) -> bool:
 
     reading, heat = picture.reading, picture.seen.heat
     if not (picture.may_be_fixed and reading and heat):
-        return picture.is_fixed
+        return picture.is_fixed or (picture.may_be_fixed and picture.seen.is_snapshot)
     return blur_of_scenery(reading.scenery, heat, side) < _NEARLY * limit
 
 
@@ -96,6 +101,14 @@ ALERT = Alert(
     needs=("blur",),
     compares="blur",
     overlay="heat",
+    patience={WEATHER: WEATHER_SECONDS},
+    causes={
+        WEATHER: Words(
+            "is blurry",
+            "Mist or drops have slowly made the picture soft, as weather does.",
+            "If the weather is fair, wipe the lens.",
+        )
+    },
     may_be_habit=True,
     extent=_extent,
     cut_limits=_cut_limits,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 
-from monitor.alerts.descriptor import BLANK_DETAIL, Doubt, Excuse, Standing, Verdict
+from monitor.alerts.descriptor import Doubt, Excuse, Standing, Verdict
 from monitor.alerts.evidence import PictureEvidence
 from monitor.alerts.learned import Learned
 from monitor.alerts.table import ALERTS
@@ -12,9 +12,16 @@ from monitor.measures.tint import Colour
 from monitor.observation import Observation
 from monitor.temporal.baseline import Baseline, Baselines, Levels
 from monitor.temporal.cuts import Cuts
-from monitor.temporal.habit import Habit
 from monitor.temporal.light import Light
 from monitor.temporal.recent import Recent
+from monitor.temporal.sighting import (
+    BLANK_DETAIL,
+    DARK_DETAIL,
+    SOME_NOISE,
+    Sighting,
+    is_dark,
+    is_dim,
+)
 from monitor.temporal.stillness import Stillness
 from monitor.temporal.usual_colour import usual_colour
 from monitor.view.aim import Aim, Turn
@@ -23,18 +30,8 @@ from monitor.view.reading import Reading
 from monitor.view.verdicts import Lighting
 from monitor.view.view import Circumstances, View
 
-# A picture is dark under both of these.
-_DARK_BRIGHTNESS, _DARK_DETAIL = 0.25, 0.3
-# Dusk begins under this share of the day's brightness.
-_DUSK = 0.75
-# What automatic exposure aims for. It stands in for the day's brightness until that is learned.
-_USUAL_DAY = 0.5
-# Under this `Colour.strength` a picture is grey. Over this `Colour.under` a colour has dropped out.
-_NO_COLOUR, _LOST_COLOUR = 0.012, 1.2
-# With more, what looks garbled may be the noise of a dark night.
-_SOME_NOISE = 0.5
-# A view that has been seen to change is only watched for the day on which it stops.
-_MOVING_LOOK_SECONDS = 5.0
+# Under this `Colour.strength` a picture is grey.
+_NO_COLOUR = 0.012
 # Unchanged for longer than this, a picture is no sign of a live camera. Looks that are further
 # apart than this come from a patrol, which cannot tell a still scene from a dead one.
 _STILL_SECONDS = 60.0
@@ -51,9 +48,9 @@ class CameraTrackers:
         self.time = self._clock = 0.0
         self.baseline = Baseline(learned.baselines)
         self.cuts = Cuts()
-        self.stillness = Stillness()
+        self.stillness = Stillness(learned.liveliness)
         self.view = View(learned.view, greatest_shift)
-        self.habit = Habit(learned.hours)
+        self.light = Light(learned.daylight)
         self.reading: Reading | None = None
         self.colour: Colour | None = None
         self.thumbnail: Thumbnail | None = None
@@ -72,8 +69,9 @@ class CameraTrackers:
             self._former_baselines,
             self.view.memory,
             self.aim.fixity,
-            self.habit.hours,
+            self.light.known,
             self.balance,
+            liveliness=self.stillness.known,
         )
 
     @property
@@ -97,7 +95,7 @@ class CameraTrackers:
 
     @property
     def is_dark(self) -> bool:
-        return self._is_dark(self.levels)
+        return is_dark(self._beside_a_cover(self.levels))
 
     @property
     def is_infrared(self) -> bool:
@@ -106,7 +104,7 @@ class CameraTrackers:
 
     @property
     def is_night(self) -> bool:
-        return self._has_habits and self.habit.is_night
+        return self._has_habits and self.light.is_night
 
     @property
     def needs_a_closer_look(self) -> bool:
@@ -121,28 +119,20 @@ class CameraTrackers:
     def _doubt(self, excused: Collection[Excuse]) -> Doubt | None:
         if self.is_night and self.is_dark:
             return "dark"
-        if "night" in excused and self.habit.is_first_night:
+        if "night" in excused and self.light.is_first_night:
             return "first night"
-        if self.aim.is_fixed and self.reading and self.reading.verdict == "unsure":
-            return "unfamiliar"
-        return "usual" if "usual" in excused else None
+        if "usual" in excused:
+            return "usual"
+        is_unsure = self.aim.is_fixed and self.reading and self.reading.verdict == "unsure"
+        return "unfamiliar" if is_unsure else None
 
     def _excuse(self, alert: str, *, is_pending: bool) -> Excuse | None:
         """Say why an alert's fault is a habit of this camera, if it is."""
-        # What began by day did not come with the dusk, though the night itself may hide it.
-        if not self._has_habits or (is_pending and not (self.is_dark or self.is_infrared)):
+        if not self._has_habits or self._is_dead(alert) or self._is_beyond_light(alert):
             return None
-        if self.habit.has_only_seen_night and not self._may_have_begun_at_night(alert):
-            return None
-        is_beyond_light = self.reading is not None and self.reading.is_beyond_light
-        is_certain = alert == "obscured" and is_beyond_light and self.levels["noise"] < _SOME_NOISE
-        # A colour that is lost at once dims the picture, but no night has fallen.
-        if alert == "tinted" and self.colour and max(self.colour.under) > _LOST_COLOUR:
-            is_certain = self.habit.is_switched
-        is_still = self.stillness.is_certain
-        if not is_certain and self.habit.comes_with_the_night(alert, is_unchanging=is_still):
-            return "night"
-        return "usual" if self.habit.is_usual(alert) else None
+        return self.light.excuse(
+            alert, is_pending=is_pending, is_learned=not self.baseline.is_borrowed
+        )
 
     def see(
         self, time: float, clock: float | None, seen: Observation, alarms: Mapping[str, Standing]
@@ -165,12 +155,12 @@ class CameraTrackers:
             self.view.memory,
             self.reading,
             self.aim.is_fixed,
-            self.aim.may_be_fixed,
+            self.aim.kind != "moving",
             self.is_astray,
             self.is_dark,
             self.is_night,
             self.is_infrared,
-            self.habit.is_blackout,
+            self.light.has_gone_dark_at_once,
             self.is_dark and bool(self._excuse("black", is_pending=False)),
             {name: excuse for name, excuse in excuses.items() if excuse},
             has_started_afresh,
@@ -181,21 +171,28 @@ class CameraTrackers:
 
     def _track(self, time: float, clock: float | None, seen: Observation) -> bool:
         """Return whether what was normal has been given up."""
-        self.time, self.seen, was_fixed = time, seen, self.aim.is_fixed
+        self.time, self.seen = time, seen
         is_afresh = self.baseline.learned.size not in (seen.size, (0, 0))
         self._clock, self._has_clock = time if clock is None else clock, clock is not None
         self.cuts.add(time, seen)
         self._recent.add(time, seen.levels)
         if seen.thumbnail:
             self.colour, self.thumbnail = seen.colour, seen.thumbnail
-        self.baseline.look(seen.size, self.levels["brightness"], is_infrared=self.is_infrared)
+        is_low = self.is_infrared or is_dim(self.levels["brightness"], self.baseline)
+        self.baseline.look(seen.size, "night" if is_low else "day")
         step = math.inf if self._looked_at is None else time - self._looked_at
-        is_due = self.aim.may_be_fixed or (self.aim.kind == "auto" and step >= _MOVING_LOOK_SECONDS)
-        self._has_looked = seen.thumbnail is not None and is_due
+        self._has_looked = seen.thumbnail is not None and self.aim.kind != "moving"
         if self._has_looked:
             self._step, self._looked_at = step if math.isfinite(step) else 0, time
             is_afresh |= self._look(seen) in ("moved", "moved again")
-        return is_afresh or was_fixed > self.aim.is_fixed
+        return is_afresh
+
+    def forget(self) -> None:
+        """Learn the view and its levels afresh. What is known of the light and the noise holds."""
+        self.view.forget()
+        self.baseline, self._former_baselines = Baseline(Baselines()), Baselines()
+        self.aim = Aim(self.view, self.aim.kind, self.aim.fixity)
+        self.reading = self.balance = None
 
     def learn(self, verdict: Verdict) -> Doubt | None:
         """Take what the alerts made of the newest frame, and say why that is in doubt, if it is."""
@@ -203,7 +200,7 @@ class CameraTrackers:
         if self._has_looked:
             by_night = [alert for alert, excuse in excused.items() if excuse == "night"]
             lasting = {*verdict.firing, *excused.keys() - by_night}
-            self.habit.note(by_night=by_night, lasting=lasting, is_alarmed=verdict.is_alarmed)
+            self.light.learn(by_night=by_night, lasting=lasting, is_alarmed=verdict.is_alarmed)
         doubt = self._doubt(excused.values())
         if verdict.is_normal:
             is_impaired = bool(set(verdict.accepted) - {"moved"})
@@ -218,7 +215,7 @@ class CameraTrackers:
         if self.levels["noise"] > 1 or (self.is_night and self.is_dark) or "usual" in excused:
             return
         reading = self.reading
-        keeps_levels = self.is_astray or (is_impaired and not self.baseline.is_borrowed)
+        keeps_levels = self.aim.is_away or (is_impaired and not self.baseline.is_borrowed)
         if not keeps_levels and (not excused or self.baseline.light == "night"):
             self.baseline.learn(self.time, self.levels)
         if self.seen.thumbnail and not (self.is_dark or excused or is_impaired):
@@ -227,13 +224,13 @@ class CameraTrackers:
             self.view.learn(self.seen.size, self._lighting, is_accepted=bool(excused))
             # A slate that stands for hours is no sign of a fixed camera.
             is_live = self.stillness.since >= self.time - _STILL_SECONDS
-            if is_live and reading and reading.is_as_remembered:
+            if (is_live or not self.aim.fixity.seconds) and reading and reading.is_as_remembered:
                 self.aim.has_held(self._step)
 
     @property
     def _has_habits(self) -> bool:
-        """A channel has none. Nor has a recording, unless it is said to be from a fixed camera."""
-        return self.aim.is_fixed or (self.aim.may_be_fixed and self._has_clock)
+        """A recording has none until it shows a fixed view: one that is all black is no night."""
+        return self.aim.is_fixed or (self.aim.kind == "auto" and self._has_clock)
 
     @property
     def _is_grey(self) -> bool:
@@ -241,49 +238,51 @@ class CameraTrackers:
 
     @property
     def _lighting(self) -> Lighting:
-        return "day" if not self.is_night else "infrared" if self.is_infrared else "night"
+        is_day = not (self._has_habits and self.light.is_dim)
+        return "day" if is_day else "infrared" if self.is_infrared else "night"
 
-    def _may_have_begun_at_night(self, alert: str) -> bool:
-        """What is black or soft from its first frame is far more often dead, or out of focus."""
-        is_dead = not self.aim.is_fixed or (
-            self.stillness.is_certain and self._step < _STILL_SECONDS
-        )
-        is_faulty = {"black": is_dead, "blurry": not self._is_grey}.get(alert, False)
-        return self._has_clock and not is_faulty
+    def _is_dead(self, alert: str) -> bool:
+        """A night has noise, and comes by degrees. What is soft from the start is out of focus."""
+        light, is_still = self.light, self.stillness.is_certain
+        if not light.has_only_seen_night:
+            return is_still and light.has_gone_dark_at_once
+        is_dead = is_still and self._step < _STILL_SECONDS
+        faults = {"black": is_dead, "blurry": not self._is_grey}
+        return not self._has_clock or faults.get(alert, False)
 
-    def _brightness(self, levels: Levels) -> float:
+    def _is_beyond_light(self, alert: str) -> bool:
+        reading = self.reading if self.aim.is_fixed else None
+        # What looks garbled may be the noise of a dark night.
+        if reading is None or alert == "overexposed" or self.levels["noise"] > SOME_NOISE:
+            return False
+        is_hidden = alert == "obscured" and reading.is_beyond_light
+        return is_hidden or (reading.is_lost and not self.is_dark)
+
+    def _beside_a_cover(self, levels: Levels) -> Levels:
         """What is left beside a cover tells how light it really is."""
         around = self.reading.brightness_around if self.reading and self.aim.is_fixed else None
-        return levels["brightness"] if around is None else around
+        return levels if around is None else {**levels, "brightness": around}
 
-    def _is_dark(self, levels: Levels) -> bool:
-        is_dim = self._brightness(levels) < _DARK_BRIGHTNESS
-        return levels["noise"] > 1 or (is_dim and levels["detail"] < _DARK_DETAIL)
-
-    def _light(self, levels: Levels) -> Light:
-        brightness, is_dark = self._brightness(levels), self._is_dark(levels)
-        is_blank = levels["detail"] < BLANK_DETAIL
-        is_lit_by_night = self.is_infrared or self.baseline.is_dim(brightness, _DUSK, _USUAL_DAY)
-        # Light that shows nothing falls on a cover.
-        is_night = is_dark or (is_lit_by_night and not is_blank)
-        # At night a lamp that goes out looks like a dark cover, so there darkness counts in full.
-        brightness = min(brightness, levels["brightness"]) if is_night else brightness
-        is_recognised = self.reading is not None and self.reading.is_recognised
-        return Light(brightness, self._is_grey, is_night, is_dark, is_recognised and not is_blank)
+    def _see_the_light(self, levels: Levels) -> None:
+        colour = {"is_grey": self._is_grey, "is_infrared": self.is_infrared}
+        now = Sighting.of(self._clock, self._beside_a_cover(levels), self.baseline, **colour)
+        is_there = self.reading is not None and self.reading.is_recognised
+        self.light.see(now, is_recognised=is_there and levels["detail"] >= BLANK_DETAIL)
 
     def _look(self, seen: Observation) -> Turn | None:
         assert seen.thumbnail is not None
-        habit, self.reading = self.habit, None
-        habit.see(self._clock, self._light(seen.levels))
-        may_be_new_light = habit.may_be_new_light and seen.levels["detail"] > _DARK_DETAIL
-        now = Circumstances(self._lighting, self._has_habits and may_be_new_light)
+        light, self.reading = self.light, None
+        self._see_the_light(seen.levels)
+        may_be_new = self._has_habits and light.may_be_new and seen.levels["detail"] > DARK_DETAIL
+        now = Circumstances(self._lighting, may_be_new, light.is_unseen, light.has_switched_colour)
         self.reading = self.view.read(self._clock, seen.thumbnail, now)
-        habit.see(self._clock, self._light(seen.levels))
+        # What the view finds, such as a dark cover, tells more of the light.
+        self._see_the_light(seen.levels)
         turn = self.aim.follow(self._clock, self.reading, seen.size)
         if turn == "moved":
             self._former_baselines = self.baseline.learned
         if turn in ("moved", "moved again"):
-            self.baseline = Baseline(Baselines(seen.size))
+            self.baseline, self.balance = Baseline(Baselines(seen.size)), None
         elif turn == "put back":
             self.baseline, self.reading = Baseline(self._former_baselines), None
         elif turn == "resized":

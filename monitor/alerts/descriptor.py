@@ -9,6 +9,7 @@ from monitor.alerts.alarm import Standing as Standing
 from monitor.alerts.rule import Rule
 from monitor.programme.spell import Pictures
 from monitor.sources.source import Source
+from monitor.temporal.light import Excuse as Excuse
 
 if TYPE_CHECKING:
     from monitor.measures.shared.shrink import Mask
@@ -16,13 +17,8 @@ if TYPE_CHECKING:
 Evidence = TypeVar("Evidence")
 Subject = Literal["stream", "picture", "sound", "programme", "measure"]
 Kind = Literal["camera", "programme"]
-Excuse = Literal["night", "usual"]
-"""Why a fault is a habit: it comes with the night, or it has come and gone at like hours."""
 Doubt = Literal["dark", "first night", "unfamiliar", "usual"]
 """Why a picture is neither faulty nor known to be healthy."""
-
-BLANK_DETAIL = 0.1
-"""With less `detail`, a picture shows next to nothing."""
 
 
 class Finding(NamedTuple):

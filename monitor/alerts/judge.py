@@ -134,7 +134,8 @@ class Judge(Generic[Evidence]):
             if alarm.active and not was_active and name in excused_once:
                 # The picture before looked like nightfall, but was the start of this fault.
                 alarm.began_at = min(alarm.began_at, excused_once[name])
-            if alarm.firing != was_firing and name in self._on:
+            is_worse = was_firing and self._has_become_urgent(name)
+            if (alarm.firing != was_firing or is_worse) and name in self._on:
                 transitions.append(self._report(name))
             self.endings.note(name, time, is_faulty=bool(finding.faulty), is_firing=alarm.firing)
         return transitions
@@ -198,6 +199,18 @@ class Judge(Generic[Evidence]):
             alarm.take_span(time, finding.since, finding.until)
         else:
             alarm.update(time, counts, finding.since)
+
+    def _has_become_urgent(self, name: str) -> bool:
+        """What comes on top of the weather does not wait with it. A restart forgets the cause."""
+        alarm, finding, patience = (
+            self._alarms[name],
+            self._findings[name],
+            self.alerts[name].patience,
+        )
+        if not patience or alarm.cause not in (None, *patience):
+            return False
+        is_other = finding.faulty and not any(c.startswith(finding.cause or "") for c in patience)
+        return alarm.replace_cause(finding.cause if is_other else None)
 
     def _report(self, name: str) -> AlertReport:
         finding = self._findings[name]

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from monitor.alerts.alarm import Ending
 from monitor.measures.shared.area import Shares
 from monitor.temporal.baseline import Baselines
-from monitor.temporal.hours import Hours
+from monitor.temporal.light import Daylight
+from monitor.temporal.stillness import Liveliness
 from monitor.view.fixity import Fixity
 from monitor.view.view import Memory
 
@@ -18,7 +19,7 @@ class Learned:
     """Those of the view before the camera was moved."""
     view: Memory = field(default_factory=Memory)
     fixity: Fixity = field(default_factory=Fixity)
-    hours: Hours = field(default_factory=Hours)
+    daylight: Daylight = field(default_factory=Daylight)
     balance: tuple[float, float] | None = None
     """The usual colour, as `Colour.balance` has it."""
     is_programme: bool = False
@@ -26,3 +27,4 @@ class Learned:
     """The boxes that were left out of the picture."""
     unproven: Mapping[str, Ending] = field(default_factory=dict)
     """How each of these alerts ends, unless its fault is seen again. See `Endings`."""
+    liveliness: Liveliness = field(default_factory=Liveliness)

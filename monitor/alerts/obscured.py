@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from monitor.alerts.descriptor import Alert, CutLimit, Finding, Key, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
-from monitor.view.verdicts import CAUSES, LARGE_PART
+from monitor.view.verdicts import CAUSES, LARGE_PART, WEATHER, WEATHER_SECONDS
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # Defocus and a plainer scene lower contrast too, but not to this share of the limit.
 _COVERED_SHARE = 0.3
+_MOST = 0.65
 # A cover or fog leaves less than this share of the usual texture.
 _FADED_TEXTURE = 0.6
 # Night lowers contrast by itself, so there the limit is this share of the usual one.
@@ -33,7 +34,12 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
         return whole._replace(faulty=True, cause=cause)
     if reading is None or not picture.is_fixed:
         return whole
-    if reading.verdict == "hidden":
+    is_all_soft = others.is_faulty("blurry") and min(reading.covered, reading.crispness) > _MOST
+    # Mist takes the contrast away. What leaves it, and is soft all over, is out of focus.
+    is_defocused = (
+        is_all_soft and cause == CAUSES["mist"] and reading.crispness < 1 and not alarm.firing
+    )
+    if reading.verdict == "hidden" and not is_defocused:
         return Finding(True, reading.covered, LARGE_PART, cause=cause)
     return whole._replace(faulty=None if alarm.firing and reading.verdict == "unsure" else False)
 
@@ -97,6 +103,7 @@ ALERT: "Alert[PictureEvidence]" = Alert(
     shown_by={"covered": LARGE_PART, "detail": None},
     hides=("frozen", "blurry"),
     overlay="cover",
+    patience={WEATHER: WEATHER_SECONDS},
     may_be_habit=True,
     extent=_extent,
     cut_limits=_cut_limits,
@@ -113,6 +120,10 @@ ALERT: "Alert[PictureEvidence]" = Alert(
         CAUSES["mist"]: _words(
             "Mist, drops or frost hide the scene.",
             "Unless it is fog, wipe the lens. If it returns, check the housing's seal and heater.",
+        ),
+        WEATHER: _words(
+            "Mist or drops have grown slowly over the scene, as weather does.",
+            "If the weather is fair, wipe the lens, and check the housing's seal and heater.",
         ),
         CAUSES["glare"]: _words(
             "Glare hides the scene.",

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from monitor.alerts.descriptor import (
-    BLANK_DETAIL,
     Alert,
     CutLimit,
     Finding,
@@ -15,6 +14,7 @@ from monitor.alerts.descriptor import (
     Words,
 )
 from monitor.alerts.rule import Rule
+from monitor.temporal.sighting import BLANK_DETAIL
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence

@@ -99,7 +99,7 @@ class StreamState:
     def wants_glances(self) -> bool:
         """A camera that has proved to be fixed stays a camera."""
         return self.programme is not None and (
-            self.kind == "programme" or not self._camera.aim.is_fixed
+            self.kind == "programme" or not self._camera.aim.is_proven
         )
 
     @property
@@ -229,9 +229,9 @@ class StreamState:
 
     def forget_baseline(self) -> list[AlertReport]:
         """Learn afresh. The alerts that rested on the old baseline end with it."""
-        before, ended = self.learned, self._judge.end(self._judge.firing, self.report.time, "reset")
-        self._camera = self._new_trackers(Learned(fixity=before.fixity, hours=before.hours))
-        self._judge = Judge("picture", self._rules)
+        ended = self._judge.end(RELATIVE, self.report.time, "reset")
+        self._judge.endings.unsettle({"tinted"}.intersection(self._judge.firing), "reset")
+        self._camera.forget()
         self.report = self.report._replace(alerts=self._alerts(), baselines={}, doubt=None)
         return ended
 

@@ -48,6 +48,8 @@ class CameraEvents:
             if alert.firing or alert.pending or alert.name in changed:
                 self._follow(alert)
         for alert in report.transitions:
+            if alert.firing and alert.name in self._firing:
+                continue  # A second cause has come on top of the first.
             if alert.firing:
                 self._open(alert, frame)
             else:
@@ -86,10 +88,9 @@ class CameraEvents:
     def _open(self, alert: AlertReport, frame: Frame) -> None:
         self._firing[alert.name] = len(self.events)
         start, began = round(frame.time, 3), round(self._spans[alert.name].start, 3)
+        cause = alert.cause and alert.cause.partition(";")[0]
         self.events.append(
-            Event(
-                alert.name, start, fault_start=began, start_time=_own_time(frame), cause=alert.cause
-            )
+            Event(alert.name, start, fault_start=began, start_time=_own_time(frame), cause=cause)
         )
         self.on_event(self._healthy, frame)
 

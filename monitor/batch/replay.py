@@ -68,7 +68,7 @@ class Replay:
         found: list[tuple[Event, int | None]] = [
             (event, number)
             for number, event in enumerate(self.camera.events)
-            if is_a_camera or event.alert in self._own_alerts
+            if (is_a_camera and not self._is_a_pan(event)) or event.alert in self._own_alerts
         ]
         found += [
             (e, None)
@@ -160,6 +160,11 @@ class Replay:
             self.programme.add(state.programme.finish(end, sound_end, self._last), end)
         if self.kind == "programme" and state.programme and state.programme.trackers.has_looked:
             self.judged = self.understood = self.judged + 1
+
+    def _is_a_pan(self, event: Event) -> bool:
+        """In hindsight, a shot that goes from view to view was never a fixed camera's."""
+        programme = self.watcher.state.programme
+        return event.alert == "moved" and bool(programme and programme.trackers.kinds.has_toured)
 
     def _holds_for_one_shot(self, event: Event) -> bool:
         """An unedited shot is a camera's. If that moves, it is held to a programme's rules too."""

@@ -127,11 +127,14 @@ class Daemon:
                 "with so many streams the series are lean, so that a scrape takes under 10 s; "
                 "`series: full` exports all"
             )
+        running = set(self.supervisor.workers)
         stopped, folder = self.supervisor.stop_all_but(settings.streams), self._store.folder
         is_upgrade = self.dispatcher.database.was_migrated and not self.ready
         renamed = Renames()
         if folder:
-            renamed = orphans.follow_renames(folder, settings, is_upgrade=is_upgrade)
+            renamed = orphans.follow_renames(
+                folder, settings, running=running, is_upgrade=is_upgrade
+            )
         lasting = self.dispatcher.apply(settings, renamed)
         started = self.supervisor.start(settings.streams, lasting)
         self._ticked_at = time.monotonic()

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import MappingProxyType
@@ -25,8 +25,10 @@ class Renames(NamedTuple):
     of_secrets: Mapping[str, str] = MappingProxyType({})
 
 
-def follow_renames(folder: Path, settings: Settings, *, is_upgrade: bool = False) -> Renames:
-    """Give a stream that has no files those of a lost name with its address.
+def follow_renames(
+    folder: Path, settings: Settings, *, running: Collection[str] = (), is_upgrade: bool = False
+) -> Renames:
+    """Give a new stream the files of a lost name with its address. One that is `running` is old.
 
     `is_upgrade` says that the incidents have just been migrated from an earlier release.
     """
@@ -37,7 +39,8 @@ def follow_renames(folder: Path, settings: Settings, *, is_upgrade: bool = False
     for stream in settings.streams if lost else ():
         # Addresses that differ only in their secrets may be different cameras.
         is_plain = "***" not in public_address(stream.source.location)
-        if is_plain and not (folder / f"{stem_of(stream.name)}.json").exists():
+        is_known = stream.name in running or (folder / f"{stem_of(stream.name)}.json").exists()
+        if is_plain and not is_known:
             new[Setting.of(stream, settings.origin)[:3]].append(stream.name)
     chosen = {lost[key][0]: new[key][0] for key in new if len(lost[key]) == len(new[key]) == 1}
     for former, name in (of_secrets | chosen).items():

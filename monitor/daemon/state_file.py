@@ -12,11 +12,14 @@ from monitor.alerts.alarm import Ending
 from monitor.alerts.learned import Learned
 from monitor.daemon.pictures import StoredPicture
 from monitor.daemon.setting import Setting
-from monitor.daemon.state_migration import hours_from_counts, view_from_picture
+from monitor.daemon.state_migration import hours_from_counts, trip_of, view_from_picture
 from monitor.measures.shared.area import Area, Shares
 from monitor.measures.shared.thumbnail import COLUMNS, ROWS
 from monitor.temporal.baseline import Baselines, Level, Light
 from monitor.temporal.hours import Hours
+from monitor.temporal.light import Daylight
+from monitor.temporal.sighting import Sighting
+from monitor.temporal.stillness import Liveliness
 from monitor.view import networks
 from monitor.view.fixity import Fixity
 from monitor.view.gallery import MOST_LOOKS, Gallery
@@ -25,7 +28,7 @@ from monitor.view.look import Look
 from monitor.view.verdicts import Lighting
 from monitor.view.view import Memory
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 _Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 _Levels = dict[Light, dict[str, tuple[_Amount, _Amount]]]
@@ -62,7 +65,7 @@ class _Gallery(BaseModel):
 class Heading(BaseModel):
     """Whose file it is."""
 
-    version: Literal[1, 2, 3, 4, 5]
+    version: Literal[1, 2, 3, 4, 5, 6]
     stream: str
     view: str = ""
     setting: Setting | None = None
@@ -81,6 +84,7 @@ class _File(Heading):
     moved_at: FiniteFloat = 0.0
     fixed_seconds: _Amount = 0.0
     has_moved: bool = False
+    """Up to format 5, it took the place of `longest_trip`."""
     balance: tuple[FiniteFloat, FiniteFloat] | None = None
     healthy: tuple[str, FiniteFloat] | None = None
     """From format 4 on, the healthy picture has a file of its own."""
@@ -97,6 +101,12 @@ class _File(Heading):
     is_programme: bool = False
     ignored: tuple[Shares, ...] | None = None
     unproven: dict[str, Ending] = {}
+    # From format 6 on:
+    longest_trip: _Amount = 0.0
+    last_light: Sighting | None = None
+    drift: tuple[tuple[FiniteFloat, FiniteFloat], ...] = ()
+    is_blackout: bool = False
+    liveliness: Liveliness = Liveliness(has_had_noise=True)
 
 
 def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tuple[Heading, Stored]:
@@ -116,18 +126,21 @@ def parse(data: bytes, area: Area, healthy: StoredPicture | None = None) -> tupl
         _baselines(file.size, file.baselines),
         _baselines(file.size, file.former_baselines) if file.former_baselines else Baselines(),
         Memory(*_galleries(file, healthy, area), file.gallery_size, file.moved_at, file.moved_by),
-        Fixity(file.fixed_seconds, file.has_moved),
-        hours,
+        Fixity(
+            file.fixed_seconds, file.longest_trip or trip_of(file.has_moved, file.fixed_seconds)
+        ),
+        Daylight(hours, file.last_light, file.drift, file.is_blackout),
         file.balance,
         file.is_programme,
         file.ignored,
         file.unproven,
+        file.liveliness,
     )
     return file, Stored(learned, healthy)
 
 
 def render(stream: str, setting: Setting, learned: Learned) -> str:
-    memory = learned.view
+    memory, daylight = learned.view, learned.daylight
     return json.dumps(
         {
             "version": FORMAT_VERSION,
@@ -143,9 +156,13 @@ def render(stream: str, setting: Setting, learned: Learned) -> str:
             "moved_at": memory.moved_at,
             "moved_by": memory.moved_by,
             "fixed_seconds": learned.fixity.seconds,
-            "has_moved": learned.fixity.has_moved,
-            "hour": learned.hours.hour,
-            "marks": {mark: f"{bits:x}" for mark, bits in learned.hours.marks.items()},
+            "longest_trip": learned.fixity.longest_trip,
+            "last_light": daylight.last,
+            "drift": daylight.drift,
+            "is_blackout": daylight.is_blackout,
+            "liveliness": learned.liveliness,
+            "hour": daylight.hours.hour,
+            "marks": {mark: f"{bits:x}" for mark, bits in daylight.hours.marks.items()},
             "is_programme": learned.is_programme,
             "ignored": learned.ignored,
             "unproven": learned.unproven,

@@ -12,11 +12,12 @@ from monitor.measures.shared.area import Area, Shares
 from monitor.measures.shared.picture import Picture
 from monitor.measures.shared.thumbnail import thumbnail_of
 from monitor.sources.address import is_url, name_for, public_address
-from monitor.temporal.habit import BLIND, DAY, NIGHT
 from monitor.temporal.hours import DAYS, HOUR, Hours
+from monitor.temporal.light import BLIND, DAY, NIGHT
 from monitor.view.gallery import Gallery
 from monitor.view.look import Look
 
+_USUAL_TRIP_SECONDS = 600.0
 _LOOKS_SECRET = re.compile(r"[=;&]|(?=[A-Za-z]*\d)[A-Za-z0-9]{16}")
 
 Counts = Sequence[int | None]
@@ -68,6 +69,11 @@ def view_from_picture(healthy: StoredPicture, area: Area) -> Gallery:
     return (
         Gallery((Look.of(thumbnail, healthy.timestamp),), is_ready=True) if thumbnail else Gallery()
     )
+
+
+def trip_of(has_moved: bool, fixed_seconds: float) -> float:
+    """A camera that had left its view was not taken for fixed until it held one for three days."""
+    return _USUAL_TRIP_SECONDS if has_moved and fixed_seconds < 3 * 86400 else 0.0
 
 
 def hours_from_counts(dark: Counts, blind: Counts | None, clock: float) -> Hours:

@@ -33,6 +33,11 @@ class Entry:
         """Return the incident as it is stored now. One that is open already outlasted a restart."""
         given = self.incident
         row = connection.execute(_LASTING, [given.stream, given.alert]).fetchone()
+        if row and given.end is None and (known := Incident.of(row)).is_made_urgent_by(given):
+            connection.execute(
+                "UPDATE incidents SET cause = ? WHERE id = ?", [given.cause, known.id]
+            )
+            return known._replace(cause=given.cause)
         if (given.end is None) == (row is not None):
             return Incident.of(row) if row else None
         incident = _closed(connection, Incident.of(row), given) if row else self._open(connection)

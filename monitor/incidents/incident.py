@@ -58,6 +58,10 @@ class Incident(NamedTuple):
     def is_waiting(self, now: float) -> bool:
         return self.start < self.news_at > now
 
+    def is_made_urgent_by(self, later: "Incident") -> bool:
+        """Whether it waited, and has now begun again with a cause that does not."""
+        return self.news_at > self.start and bool(later.cause) and later.news_at == later.start
+
     def as_it_began(self) -> "Incident":
         return self._replace(end=None, ending=None)
 

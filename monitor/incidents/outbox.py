@@ -54,8 +54,8 @@ def post(
     count = "SELECT count(*) FROM incidents WHERE stream = ? AND alert = ? AND start > ?"
     times = connection.execute(count, lately).fetchone()[0]
     for receiver in receivers:
-        if is_end and (is_snoozed or is_in_maintenance):
-            # What came and went while somebody cleaned the camera is no news afterwards.
+        if is_end and (is_snoozed or is_in_maintenance or incident.is_waiting(incident.end or 0)):
+            # What came and went while somebody cleaned the camera is no news, nor is a shower.
             drop_unsent = "DELETE FROM outbox WHERE receiver = ? AND incident = ?"
             if connection.execute(drop_unsent, [receiver, incident.id]).rowcount:
                 continue

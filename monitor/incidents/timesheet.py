@@ -102,7 +102,10 @@ class Timesheet:
         with self._lock:
             if (sheet := self._sheets.get(incident.stream)) is None:
                 return
-            if incident.end is None and incident.alert not in sheet.lasting:
+            known = sheet.lasting.get(incident.alert)
+            if incident.end is None and known and known.is_made_urgent_by(incident):
+                sheet.lasting[incident.alert] = known._replace(cause=incident.cause)
+            elif incident.end is None and not known:
                 sheet.lasting[incident.alert] = incident
                 sheet.begun[incident.alert] += 1
             elif incident.end is not None and (begun := sheet.lasting.pop(incident.alert, None)):

@@ -24,6 +24,8 @@ CONTRAST_FLOOR = 0.25
 _VISIBLE_CONTRAST = 1.2
 _LEAST_CONTRAST = 0.6
 _FEWEST_TILES = 0.03
+# A smaller picture is mostly its own padding, and reads as blurred.
+_SMALLEST_SIDE = 48
 # One sharp edge shows focus. The want of one shows blur only if there is a scene, unlike a sky.
 _SOFT_SIGMA, _LEAST_SCENE = 2.0, 0.04
 _OFFSETS = np.full(STATISTICS, 0.05, np.float32)
@@ -47,10 +49,10 @@ def blur(picture: Picture) -> float | None:
     """Return the σ, in pixels, of the Gaussian that would make a sharp picture look like this.
 
     Where a subject is in focus and its background is not, it is the subject's. There is no value
-    if the picture shows nothing but shading, noise and overlays, or is under 32 pixels a side.
+    if the picture shows nothing but shading, noise and overlays, or is under 48 pixels a side.
     """
     reading = picture.shared(read)
-    if reading is None or reading.sigma is None:
+    if reading is None or reading.sigma is None or min(picture.luma.shape) < _SMALLEST_SIDE:
         return None
     return None if reading.sigma > _SOFT_SIGMA and reading.detail < _LEAST_SCENE else reading.sigma
 

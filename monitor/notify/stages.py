@@ -4,6 +4,7 @@ due -> unless_quiet -> gathered -> as_messages
                reminders ----------^
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -28,14 +29,18 @@ class Quiet(NamedTuple):
 
     snoozed: Collection[str] = ()
     maintenance: tuple[AlertFilter, ...] = ()
+    now: float = math.inf
 
     @classmethod
     def at(cls, now: float, snoozed: Collection[str], windows: Iterable[Maintenance]) -> "Quiet":
-        return cls(snoozed, tuple(each.filter for each in windows if each.schedule.window_at(now)))
+        open_now = tuple(each.filter for each in windows if each.schedule.window_at(now))
+        return cls(snoozed, open_now, now)
 
     def holds(self, incident: Incident) -> bool:
-        return incident.stream in self.snoozed or any(
-            takes(each, incident) for each in self.maintenance
+        return (
+            incident.stream in self.snoozed
+            or (incident.end is None and incident.is_waiting(self.now))
+            or any(takes(each, incident) for each in self.maintenance)
         )
 
 

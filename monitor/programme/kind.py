@@ -18,6 +18,7 @@ _VEILED = 0.4
 _CAMERA_SECONDS = 1800.0
 _HELD_SECONDS, _OPENING_SECONDS = 60.0, 120.0
 _LOOK_SECONDS = 1.0
+_TURNS_BY_HAND = 4
 
 
 class Kinds:
@@ -41,6 +42,11 @@ class Kinds:
     def has_turned(self) -> bool:
         """Whether the view has changed within a shot, as a fixed camera's does not."""
         return self._turns > 1
+
+    @property
+    def has_toured(self) -> bool:
+        """Whether it has turned more often than a camera that is knocked and put back."""
+        return self._turns > _TURNS_BY_HAND
 
     @property
     def has_held_a_view(self) -> bool:

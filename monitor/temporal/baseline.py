@@ -24,9 +24,6 @@ _BLUR_SLACK = 1.2
 _FALLING_SLACK = dict.fromkeys(
     ("detail", "contrast", "texture", "brightness", "quality", "last_encode"), 1.3
 ) | dict.fromkeys(("grain", "noise", "burnt"), math.inf)
-# Night falls below the first of each pair, and ends above the second.
-_NIGHT_BRIGHTNESS = (0.2, 0.25)
-_NIGHT_SHARE_OF_DAY = (0.62, 0.72)
 
 
 def absolute_blur_limit(lines: int) -> float:
@@ -69,20 +66,17 @@ class Baseline:
     def normal(self) -> Levels:
         return self._normal.get(self.light) or next(iter(self._normal.values()), {})
 
-    def is_dim(self, brightness: float, share: float, unknown_day: float = 0) -> bool:
-        """Tell whether this is under a share of the day's brightness, or too little for any day."""
-        day = self._normal.get("day", {}).get("brightness", unknown_day)
-        return brightness < max(_NIGHT_BRIGHTNESS[self.light == "night"], share * day)
+    @property
+    def day_brightness(self) -> float | None:
+        return self._normal.get("day", {}).get("brightness")
 
-    def look(self, size: tuple[int, int], brightness: float, *, is_infrared: bool) -> None:
-        """Choose between day and night, and start again if the picture's size is new."""
+    def look(self, size: tuple[int, int], light: Light) -> None:
+        """Start again if the picture's size is new."""
         if size != self.learned.size:
             self._adopt(Baselines(size))
             self._samples = []
-        night = self.light == "night"
-        if (is_infrared or self.is_dim(brightness, _NIGHT_SHARE_OF_DAY[night])) != night:
-            self.light = "day" if night else "night"
-            self._samples = []
+        if light != self.light:
+            self.light, self._samples = light, []
 
     def learn(self, time: float, levels: Levels) -> None:
         """Take levels that no alert has doubted, at most once a second."""

@@ -1,9 +1,9 @@
-"""How often the picture at a snapshot address is renewed."""
+"""How often a picture is renewed: at a snapshot address, or by a clock in it."""
 
 from collections import deque
 
-# Webcams commonly upload as seldom as every ten minutes.
-_FIRST_WAIT_SECONDS = 660.0
+# Webcams commonly upload as seldom as every quarter of an hour.
+_FIRST_WAIT_SECONDS = 1020.0
 # One renewal may be missed, and the next be late.
 _PATIENT_PERIODS = 2.5
 _REMEMBERED_PERIODS = 8
@@ -14,7 +14,9 @@ _REMEMBERED_SECONDS = 26 * 3600.0
 
 
 class Rhythm:
-    def __init__(self) -> None:
+    def __init__(self, known_wait: float = 0.0) -> None:
+        """`known_wait` is what it had come to before a restart."""
+        self._first_wait = max(known_wait, _FIRST_WAIT_SECONDS)
         self.has_been_renewed = False
         self._periods: deque[float] = deque(maxlen=_REMEMBERED_PERIODS)
         self._renewed_at: float | None = None
@@ -26,7 +28,7 @@ class Rhythm:
         """Seconds for which the same picture is no sign of a freeze."""
         periods = sorted(self._periods)
         if len(periods) < _FEWEST_PERIODS:
-            return max(_FIRST_WAIT_SECONDS, _PATIENT_PERIODS * sum(periods))
+            return max(self._first_wait, _PATIENT_PERIODS * sum(periods))
         # The longest may have been a freeze, and one of those is no rhythm.
         recent = periods[-2 if len(periods) >= _ENOUGH_PERIODS else -1]
         return _PATIENT_PERIODS * max(recent, self._slowest)

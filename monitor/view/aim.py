@@ -1,5 +1,6 @@
-"""Following where a camera is aimed: whether it is fixed, has been moved, or is put back."""
+"""Following where a camera is aimed: whether it is fixed, roams, has been moved, or is put back."""
 
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from monitor.view.fixity import Fixity, ViewKind
@@ -9,48 +10,108 @@ from monitor.view.view import View
 Turn = Literal["put back", "moved", "moved again", "resized"]
 
 _LOOKS_TO_BE_BACK = 2
-# A camera that settles somewhere new this often is on a tour.
-_RESTLESS_MOVES, _RESTLESS_SECONDS = 3, 1800.0
+_SETTLING_PICTURES, _SETTLING_SECONDS = 4, 8.0
+# A patrol of a tour may miss its first view many times running.
+_ROAMING_PICTURES = 24
+# Who stays away for longer was turned by hand, unless it went on to yet other views.
+_LONGEST_TRIP_SECONDS, _LONGEST_TOUR_SECONDS = 900.0, 7200.0
+# A trip too short for an alert may be a hand before the lens. So many in a day are not.
+_BRIEF_TRIPS, _DAY_SECONDS = 3, 86400.0
+
+
+@dataclass
+class _Trip:
+    since: float
+    moves: int = 0
+    pictures: int = 0
 
 
 class Aim:
     def __init__(self, view: View, kind: ViewKind, fixity: Fixity) -> None:
         self.fixity, self.kind = fixity, kind
         self._view = view
-        self._moves: list[float] = []
-        self._looks_back = 0
+        self._trip: _Trip | None = None
+        self._brief_trips: list[float] = []
+        self._astray_since, self._looks_astray, self._looks_back = 0.0, 0, 0
 
     @property
     def is_fixed(self) -> bool:
-        return self.fixity.is_fixed(self.kind)
+        """One that roams is so only while it is in its place."""
+        is_away = self._roams and self._trip is not None and not self._view.memory.former
+        return self.kind == "fixed" or (
+            self.kind == "auto" and self.fixity.seconds > 0 and not is_away
+        )
 
     @property
-    def may_be_fixed(self) -> bool:
-        return self.fixity.may_be_fixed(self.kind)
+    def is_away(self) -> bool:
+        """Whether the newest picture is of another view than the one that it has held."""
+        return self._looks_astray > 0 and (self.kind == "fixed" or self.fixity.seconds > 0)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.kind == "fixed" or (self.kind == "auto" and self.fixity.is_proven)
 
     def has_held(self, seconds: float) -> None:
-        self.fixity = self.fixity.after(seconds)
+        """Take a healthy picture. A first view counts only if it is where it was first seen."""
+        if self.is_fixed or self._view.is_where_it_began():
+            self.fixity = self.fixity.after(seconds)
+        elif not self.fixity.seconds:
+            self._view.start_again(keep_former=False)
 
     def follow(self, clock: float, reading: Reading | None, size: tuple[int, int]) -> Turn | None:
         """Take the view's latest reading, and say what has become of the camera, if anything."""
-        view = self._view
+        view, is_astray = self._view, reading is not None and reading.verdict == "moved"
         if view.memory.former:
             is_back = not (reading and reading.is_as_remembered) and view.is_put_back()
             self._looks_back = self._looks_back + 1 if is_back else 0
             if self._looks_back >= _LOOKS_TO_BE_BACK:
                 view.put_back()
+                self._come_back(clock)
                 return "put back"
-        if reading and reading.verdict == "moved" and size != view.memory.size:
-            # Another size may be another crop of the sensor, which somebody chose.
-            if view.has_settled_elsewhere:
-                view.start_again(keep_former=False)
+        elif reading and reading.is_recognised and not is_astray:
+            self._come_back(clock)
+        self._astray_since = self._astray_since if self._looks_astray else clock
+        self._looks_astray = self._looks_astray + 1 if is_astray else 0
+        if not is_astray:
+            return None
+        self._trip = self._trip or _Trip(clock)
+        self._trip.pictures += 1
+        has_settled = self._has_settled(clock)
+        # Another size may be another crop of the sensor, which somebody chose.
+        if size != view.memory.size or not (self.kind == "fixed" or self.fixity.seconds):
+            if has_settled:
+                self._start_again(keep_former=False)
             return "resized"
-        return self._settle(clock) if view.has_settled_elsewhere else None
+        if not has_settled:
+            return None
+        had_moved, self._trip.moves = view.memory.former is not None, self._trip.moves + 1
+        self._start_again(keep_former=True)
+        return "moved again" if had_moved else "moved"
 
-    def _settle(self, clock: float) -> Turn | None:
-        was_fixed, had_moved = self.is_fixed, self._view.memory.former is not None
-        self._moves = [*(at for at in self._moves if clock - at < _RESTLESS_SECONDS), clock]
-        if self.kind == "auto" and (not was_fixed or len(self._moves) >= _RESTLESS_MOVES):
-            self.fixity = Fixity(has_moved=True)
-        self._view.start_again(keep_former=self.is_fixed)
-        return None if not was_fixed else "moved again" if had_moved else "moved"
+    @property
+    def _roams(self) -> bool:
+        return self.kind == "auto" and self.fixity.longest_trip > 0
+
+    def _has_settled(self, clock: float) -> bool:
+        least = _SETTLING_PICTURES, _SETTLING_SECONDS
+        if self._roams and not self._view.memory.former:
+            least = _ROAMING_PICTURES, self.fixity.patience
+        return self._looks_astray >= least[0] and clock - self._astray_since >= least[1]
+
+    def _start_again(self, *, keep_former: bool) -> None:
+        self._view.start_again(keep_former=keep_former)
+        self._trip, self._looks_astray = self._trip if keep_former else None, 0
+
+    def _come_back(self, clock: float) -> None:
+        trip, self._trip, self._looks_astray = self._trip, None, 0
+        # One odd picture may be torn.
+        if trip is None or trip.pictures < 2 or not self.fixity.seconds:
+            return
+        seconds = max(clock - trip.since, 1)
+        self._brief_trips = [*(t for t in self._brief_trips if clock - t < _DAY_SECONDS), clock]
+        del self._brief_trips[:-_BRIEF_TRIPS]
+        is_sure = trip.moves or self._roams or len(self._brief_trips) == _BRIEF_TRIPS
+        if is_sure and seconds <= (
+            _LONGEST_TRIP_SECONDS if trip.moves == 1 else _LONGEST_TOUR_SECONDS
+        ):
+            self.fixity = replace(self.fixity, longest_trip=max(self.fixity.longest_trip, seconds))

@@ -92,10 +92,17 @@ class Comparison:
         return self._relief(self.look) / self._relief(self.nearest)
 
     @property
+    def may_be_misty(self) -> bool:
+        return self.probabilities["mist"] > _HINT_OF_MIST
+
+    def is_sharp_in(self, part: Mask) -> bool:
+        """Whether most of this part has structure, as what is on the glass has not."""
+        return bool(2 * (self.look.contrast[part] >= _STRUCTURE_LEVELS).sum() > part.sum() > 0)
+
+    @property
     def is_veiled(self) -> bool:
         """Whether it may be a remembered look behind a thin mist: the same, but fainter."""
-        is_misty = self.probabilities["mist"] > _HINT_OF_MIST
-        twins = (look for alike, look in self._ranked if alike > _TWIN or is_misty)
+        twins = (look for alike, look in self._ranked if alike > _TWIN or self.may_be_misty)
         return any(self._relief(self.look) < _MOST_SHARE * self._relief(twin) for twin in twins)
 
     @property

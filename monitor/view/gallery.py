@@ -33,9 +33,10 @@ class Gallery:
     def of(self, lighting: Lighting) -> tuple[Look, ...]:
         return tuple(look for look in self.looks if look.lighting == lighting)
 
-    def vouching_in(self, lighting: Lighting) -> tuple[Look, ...]:
-        """By day, what was learned at night vouches for nothing."""
-        return self.looks if lighting == "night" else self.of(lighting) or self.looks
+    def vouching_for(self, look: Look) -> tuple[Look, ...]:
+        """By day, what was learned at night vouches for nothing. Nor does a box that is gone."""
+        looks = self.looks if look.lighting == "night" else self.of(look.lighting) or self.looks
+        return tuple(each for each in looks if each.covers(look)) or looks
 
     def after(self, look: Look, *, at_once: bool = False) -> "Gallery":
         """Return it with a healthy picture learned. `at_once` is for one that must not be lost."""
@@ -54,7 +55,8 @@ class Gallery:
         return replace(self, looks=looks)
 
     def _with(self, look: Look) -> tuple[Look, ...]:
-        if any(likeness(look, other) > _SAME for other in self.of(look.lighting)):
+        peers = (other for other in self.of(look.lighting) if other.covers(look))
+        if any(likeness(look, other) > _SAME for other in peers):
             return self.looks
         looks = (*self.looks, look)
         if look.lighting == "day" and not self.of("day"):
@@ -75,6 +77,7 @@ def _without_the_least_useful(looks: tuple[Look, ...]) -> tuple[Look, ...]:
     places = np.stack([look.places.ravel() for look in looks])
     kinds = np.array([look.lighting for look in looks])
     cosines = places @ places.T / len(looks[0].places) * (kinds == kinds[:, None])
+    cosines *= [[other.covers(look) for other in looks] for look in looks]
     np.fill_diagonal(cosines, 0)
     ages = np.array([looks[-1].taken - look.taken for look in looks]) / _STALE_SECONDS
     # Dusk gives many looks, all unlike each other, and they would leave no room for the day's.

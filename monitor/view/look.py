@@ -18,6 +18,7 @@ from monitor.view.verdicts import Lighting
 _STEPS = 127
 # A cell is blank under this standard deviation, and a look with less than this share of others.
 _BLANK_LEVELS, _LEAST_SHOWN = 2, 0.3
+_SLIVER = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,10 @@ class Look:
     def is_blank(self) -> bool:
         return bool(self.shown.sum() < _LEAST_SHOWN * self.used.sum())
 
+    def covers(self, other: "Look") -> bool:
+        """Whether it has nearly all that the other has. Under an ignored box it has nothing."""
+        return bool((other.used & ~self.used).mean() < _SLIVER)
+
     @property
     def burnt(self) -> Floats:
         return np.asarray(self.levels[..., 2] / 255, np.float32)
@@ -74,9 +79,12 @@ class Look:
 
 def likeness(first: Look, second: Look, part: Mask | None = None) -> float:
     """Return the mean cosine between their cells: 1 for one picture, about 0 for two places."""
-    cosines = np.einsum("cp,cp->c", first.places, second.places)
-    both = (first.used & second.used & (True if part is None else part)).ravel()
-    return float(cosines @ both) / max(int(both.sum()), 1)
+    both = first.used & second.used & (True if part is None else part)
+    return float(cosines(first, second)[both].sum()) / max(int(both.sum()), 1)
+
+
+def cosines(first: Look, second: Look) -> Floats:
+    return np.asarray(np.einsum("cp,cp->c", first.places, second.places).reshape(ROWS, COLUMNS))
 
 
 def cell_means(plane: Floats) -> Floats:

@@ -11,6 +11,9 @@ from monitor.view.verdicts import CAUSES, LARGE_PART, Verdict
 
 # A fault begins when the head gives a clear view less than the first, and ends at the second.
 _FAULTY_UNDER, _CLEAR_OVER = 0.12, 0.6
+_SURE = 0.9
+# Mist burns nothing. With this share of the scenery newly white, the faintness is the sun's.
+_SUNLIT_SHARE = 0.1
 # Under this many grey levels, a cover cannot be told from a lamp that is off.
 _UNLIT_LEVELS = 45
 
@@ -28,6 +31,10 @@ class Reading(NamedTuple):
     """Whether the place is still known by its landmarks."""
     is_beyond_light: bool
     """Whether it has a fault that no change of light could be taken for."""
+    is_lost: bool
+    """Whether nothing of the place is left, though there is light."""
+    crispness: float
+    """Its contrast, as a share of that in the nearest look."""
     brightness_around: float | None
     """If a part is hidden: the brightness, from 0 to 1, that the rest says the whole would have."""
     cover_map: Floats
@@ -35,37 +42,52 @@ class Reading(NamedTuple):
     """How far each cell has structure that lasts."""
 
     @property
+    def is_in_place(self) -> bool:
+        return self.is_recognised and self.verdict != "moved"
+
+    @property
     def is_as_remembered(self) -> bool:
         return self.verdict == "clear" and self.is_recognised and 2 * self.covered < LARGE_PART
 
 
 def reading_of(
-    comparison: Comparison, greatest_shift: float, before: Verdict | None, *, was_just_there: bool
+    comparison: Comparison, greatest_shift: float, before: Verdict | None, *, is_cut: bool
 ) -> Reading:
+    """`is_cut` says that the view was there a picture ago, and that this one is unlike it."""
     look, hidden, scenery = comparison.look, comparison.hidden, comparison.scenery
     covered = float(hidden.sum()) / max(int(comparison.used.sum()), 1)
     # Weather and seasons take their time. What replaces a scene at once is another scene.
-    is_replaced = was_just_there and comparison.shows_other_things
+    is_elsewhere = comparison.probabilities["elsewhere"] > _SURE
+    is_replaced = (is_cut and comparison.shows_other_things) or (
+        is_elsewhere and (is_cut or before == "moved")
+    )
     has_moved = is_replaced or comparison.shift >= greatest_shift
     verdict = "moved" if has_moved else _verdict(comparison, covered, before)
     cause, is_recognised = (
         max(CAUSES, key=comparison.probabilities.__getitem__),
         comparison.recognises(),
     )
-    shift = comparison.shift if is_recognised else 1.0 if verdict == "moved" else None
+    newly_burnt = np.maximum(look.burnt - comparison.usually_burnt, 0)
+    burnt = float(np.vdot(newly_burnt, scenery) / (scenery.sum() + 1))
+    if verdict == "hidden" and cause == "mist" and is_recognised and burnt > _SUNLIT_SHARE:
+        verdict = "unsure"
+    shift = round(comparison.shift, 4) if is_recognised else None
+    if verdict == "moved" and (shift or 0) < greatest_shift:
+        shift = 1.0
     is_in_part = verdict == "hidden" and is_recognised and cause in ("cover", "garbled")
     is_lit = np.vdot(hidden, look.light - DARK_LEVELS) > _UNLIT_LEVELS * hidden.sum()
     # Night takes structure away. Lit drops and a garbled picture add their own.
     is_added = cause == "garbled" or (cause == "mist" and comparison.crispness > 1)
-    newly_burnt = np.maximum(look.burnt - comparison.usually_burnt, 0)
     return Reading(
         verdict,
         CAUSES[cause],
         shift,
         0.0 if shift == 1 else covered,
-        float(np.vdot(newly_burnt, scenery) / (scenery.sum() + 1)),
+        burnt,
         is_recognised,
         bool(is_in_part and is_lit) or (verdict == "hidden" and is_added),
+        not is_recognised and verdict in ("hidden", "moved"),
+        comparison.crispness,
         _brightness_around(comparison) if is_in_part else None,
         hidden,
         scenery,

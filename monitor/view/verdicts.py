@@ -13,6 +13,9 @@ CAUSES = {
     "garbled": "garbled picture",
 }
 """What the head can find to hide a view, and each cause as users get it."""
+WEATHER = f"{CAUSES['mist']}; they came slowly"
+"""The cause that may pass by itself. Users get what stands before the semicolon."""
+WEATHER_SECONDS = 3 * 3600.0
 
 LARGE_PART = 0.32
 """A view is hidden from this share on. It is under two fifths, as a cover's edge shows a little."""

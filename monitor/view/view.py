@@ -1,6 +1,7 @@
 """What a camera was put there to show: reading each picture, learning, and following a move."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,12 +12,12 @@ from monitor.measures.shared.shrink import Mask
 from monitor.measures.shared.thumbnail import Thumbnail
 from monitor.view.comparison import line_up, moved_from
 from monitor.view.gallery import Gallery
-from monitor.view.look import Look, cell_means
+from monitor.view.look import Look, cell_means, likeness
+from monitor.view.onset import Onset
 from monitor.view.reading import Reading, reading_of
-from monitor.view.verdicts import CAUSES, Lighting
+from monitor.view.verdicts import CAUSES, LARGE_PART, Lighting
 
 _FORMER_LOOKS = 3
-_SETTLING_PICTURES, _SETTLING_SECONDS = 4, 8.0
 # A picture is read again only if a tenth of its cells have changed by some grey levels, or in time.
 _CHANGED_SHARE, _CHANGED_LEVELS, _REREAD_SECONDS = 0.1, 2.5, 30.0
 # A view that is clear and nearly a remembered one may wait longer, and change its light a little.
@@ -25,7 +26,9 @@ _CALM_SECONDS, _CALM_GAIN = 1800.0, 1.1
 _BUSY_SECONDS, _SUDDEN_SHARE, _SUDDEN_LEVELS = 5.0, 0.3, 10.0
 # After this, a picture that is neither clear nor a fault is taken for normal.
 _DOUBT_SECONDS = 3600.0
-_AT_ONCE_SECONDS, _JUST_NOW_SECONDS = 60.0, 1200.0
+# A picture is this like the one before: in a new light, and in the same.
+_CONTINUOUS, _UNCHANGED, _SAME_LIGHT = 0.3, 0.55, 0.12
+_AT_ONCE_SECONDS = 1500.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,9 @@ class Circumstances(NamedTuple):
     lighting: Lighting
     may_be_new_light: bool
     """Whether a picture that is not recognised may still show the view."""
+    is_unseen: bool
+    """Whether dusk or dawn may have passed since the picture before."""
+    has_switched_colour: bool
 
 
 class _Read(NamedTuple):
@@ -52,7 +58,6 @@ class _Read(NamedTuple):
     """As it was taken."""
     lined_up: Look
     reading: Reading | None
-    lighting: Lighting
     is_veiled: bool = False
     is_new_light: bool = False
     has_a_twin: bool = False
@@ -64,30 +69,20 @@ class View:
         self._greatest_shift = greatest_shift
         self._clock = 0.0
         self._last: _Read | None = None
-        self._astray_since, self._looks_astray = 0.0, 0
         self._doubted_since = math.inf
-        self._seen: tuple[float, Lighting] | None = None
-        """When, and in which lighting, the place was last recognised."""
+        self._seen: Look | None = None
+        """The last picture that showed the view."""
+        self._onset = Onset()
         self._hidden_part: Mask | None = None
-
-    @property
-    def has_settled_elsewhere(self) -> bool:
-        has_lasted = self._clock - self._astray_since >= _SETTLING_SECONDS
-        return self._looks_astray >= _SETTLING_PICTURES and has_lasted
 
     def read(self, clock: float, thumbnail: Thumbnail, now: Circumstances) -> Reading | None:
         """Until a view is learned, there is no reading."""
         self._clock, last = clock, self._last
-        if last is None or last.lighting != now.lighting or self._has_changed(thumbnail, last):
+        if last is None or last.look.lighting != now.lighting or self._has_changed(thumbnail, last):
             last = self._last = self._compare(thumbnail, now)
         reading = last.reading
-        if reading and reading.verdict == "moved":
-            self._astray_since = self._astray_since if self._looks_astray else clock
-            self._looks_astray += 1
-        else:
-            self._looks_astray = 0
-        if reading and reading.is_recognised:
-            self._seen = clock, now.lighting
+        if last.is_new_light or (reading and reading.is_as_remembered):
+            self._seen = replace(last.lined_up, taken=clock)
         is_doubted = reading and not reading.is_as_remembered
         self._doubted_since = min(self._doubted_since, clock) if is_doubted else math.inf
         return reading
@@ -95,12 +90,14 @@ class View:
     def learn(self, size: tuple[int, int], lighting: Lighting, *, is_accepted: bool) -> None:
         """Take the last picture for normal, if it showed the view or `is_accepted` all the same."""
         last = self._last
-        if last is None or last.lighting != lighting or self._looks_astray:
+        if last is None or last.look.lighting != lighting:
             return
-        is_accepted = is_accepted or last.is_new_light
+        # A view that is lost is never learned, whatever has excused it.
+        is_there = last.reading is None or last.reading.is_in_place
+        is_accepted = (is_accepted and is_there) or last.is_new_light
         if not is_accepted and not self._is_fit_to_learn(last):
             return
-        look = replace(last.lined_up, taken=self._clock, lighting=lighting)
+        look = replace(last.lined_up, taken=self._clock)
         is_unlike = is_accepted and last.reading is not None and last.reading.verdict != "clear"
         gallery = self.memory.gallery.after(
             look, at_once=is_unlike or not self.memory.gallery.of(lighting)
@@ -114,20 +111,13 @@ class View:
             self._last = None
         self.memory = replace(self.memory, gallery=gallery, size=size)
 
+    def is_where_it_began(self) -> bool:
+        """Return whether the last picture lies as the oldest look does."""
+        return self._lies_as(self.memory.gallery.looks[:1])
+
     def is_put_back(self) -> bool:
-        if self.memory.former is None or self._last is None or not self.memory.former.looks:
-            return False
-        comparison = line_up(
-            self._last.look,
-            self.memory.former.vouching_in(self._last.lighting),
-            self._last.thumbnail.aspect,
-            self._greatest_shift,
-        )
-        return (
-            comparison.shift < self._greatest_shift
-            and comparison.recognises()
-            and (comparison.probabilities["elsewhere"] < 0.5)
-        )
+        former, last = self.memory.former, self._last
+        return bool(former and last and self._lies_as(former.vouching_for(last.look)))
 
     def start_again(self, *, keep_former: bool) -> None:
         """Learn where the camera looks now, so that other faults are still seen there."""
@@ -138,11 +128,26 @@ class View:
             Memory(Gallery(), former if keep_former else None, memory.size, self._clock, moved_by)
         )
 
+    def forget(self) -> None:
+        self._begin(Memory())
+
     def put_back(self) -> None:
         self._begin(Memory(self.memory.former or Gallery(), size=self.memory.size))
 
     def _begin(self, memory: Memory) -> None:
-        self.memory, self._last, self._looks_astray, self._hidden_part = memory, None, 0, None
+        self.memory, self._last, self._seen, self._hidden_part = memory, None, None, None
+        self._onset = Onset()
+
+    def _lies_as(self, looks: Sequence[Look]) -> bool:
+        if self._last is None or self._last.look.is_blank or not looks:
+            return False
+        look, aspect = self._last.look, self._last.thumbnail.aspect
+        comparison = line_up(look, looks, aspect, self._greatest_shift)
+        return (
+            comparison.shift < self._greatest_shift
+            and comparison.recognises()
+            and comparison.probabilities["elsewhere"] < 0.5
+        )
 
     def _has_changed(self, thumbnail: Thumbnail, last: _Read) -> bool:
         is_calm = last.has_a_twin and last.reading is not None and last.reading.is_as_remembered
@@ -163,58 +168,42 @@ class View:
         return bool((differences > levels).mean() > share)
 
     def _compare(self, thumbnail: Thumbnail, now: Circumstances) -> _Read:
-        gallery, look = self.memory.gallery, Look.of(thumbnail, self._clock)
+        gallery = self.memory.gallery
+        look = replace(Look.of(thumbnail, self._clock), lighting=now.lighting)
         if not gallery.is_ready:
-            return _Read(thumbnail, look, look, None, now.lighting)
-        peers, is_night = gallery.of(now.lighting), now.lighting != "day"
-        looks = gallery.vouching_in(now.lighting)
+            return _Read(thumbnail, look, look, None)
+        peers, is_day = gallery.of(now.lighting), now.lighting == "day"
+        looks = gallery.vouching_for(look)
         comparison = line_up(look, looks, thumbnail.aspect, self._greatest_shift)
-        before = self._last.reading if self._last else None
-        reading = reading_of(
-            comparison,
-            self._greatest_shift,
-            before.verdict if before else None,
-            was_just_there=not is_night and self._was_there(now.lighting, _AT_ONCE_SECONDS),
-        )
-        is_cut = comparison.is_unrelated and self._was_there(now.lighting, _JUST_NOW_SECONDS)
-        was_astray = self._looks_astray > 1
+        if self._seen is None and not now.is_unseen:
+            # After a restart, the nearest look stands in for the picture before.
+            self._seen = replace(comparison.nearest, taken=self._clock)
+        seen = self._seen
+        before = self._last.reading.verdict if self._last and self._last.reading else None
+        may_leap = now.is_unseen or (now.has_switched_colour and not peers)
+        is_cut = seen is not None and not may_leap and _is_cut(seen, look)
+        is_at_once = seen is not None and self._clock - seen.taken < _AT_ONCE_SECONDS
+        reading = reading_of(comparison, self._greatest_shift, before, is_cut=is_cut and is_at_once)
+        reading = self._onset.explained(reading, comparison)
         is_new_light = (
             now.may_be_new_light
-            and _may_be_the_light(reading, is_first=not peers and not is_night)
-            and not (is_cut or was_astray)
+            and not (is_cut or (peers and comparison.is_unrelated))
+            and before != "moved"
+            and _may_be_the_light(reading, is_first=is_day and not peers)
         )
         if reading.verdict == "hidden" and not is_new_light:
-            self._hidden_part = self._hidden_part if is_night else reading.cover_map > 0.5
-        elif (
-            is_night
-            and self._hidden_part is not None
-            and not comparison.recognises(self._hidden_part)
-        ):
+            self._hidden_part = reading.cover_map > 0.5 if is_day else self._hidden_part
+        elif is_day or self._hidden_part is None or comparison.recognises(self._hidden_part):
+            self._hidden_part = None
+        else:
             # The dark hides a cover, too.
             reading, is_new_light = reading._replace(verdict="unsure", shift=None), False
-        else:
-            self._hidden_part = None
         if is_new_light:
             reading = reading._replace(verdict="unsure", shift=None, covered=0.0)
-        is_veiled = not is_night and bool(peers) and comparison.is_veiled
-        return _Read(
-            thumbnail,
-            look,
-            comparison.look,
-            reading,
-            now.lighting,
-            is_veiled,
-            is_new_light,
-            comparison.has_a_twin and not is_veiled,
-        )
-
-    def _was_there(self, lighting: Lighting, seconds: float) -> bool:
-        """Return whether the view was seen so lately, with infrared on or off as it is now."""
-        if self._seen is None:
-            return False
-        clock, then = self._seen
-        is_alike = (then == "infrared") == (lighting == "infrared")
-        return is_alike and self._clock - clock <= seconds
+            reading = reading._replace(is_lost=False, is_beyond_light=False)
+        is_veiled = is_day and bool(peers) and comparison.is_veiled
+        has_a_twin = comparison.has_a_twin and not is_veiled
+        return _Read(thumbnail, look, comparison.look, reading, is_veiled, is_new_light, has_a_twin)
 
     def _is_fit_to_learn(self, last: _Read) -> bool:
         reading = last.reading
@@ -225,7 +214,14 @@ class View:
         if reading.is_as_remembered:
             return True
         is_harmless = reading.verdict in ("clear", "unsure") and self._hidden_part is None
+        is_harmless &= reading.covered < LARGE_PART
         return is_harmless and self._clock - self._doubted_since > _DOUBT_SECONDS
+
+
+def _is_cut(before: Look, look: Look) -> bool:
+    """Light changes a view by degrees, and hardly at all while it is as bright as it was."""
+    is_as_bright = abs(math.log(look.light.mean() / before.light.mean())) < _SAME_LIGHT
+    return likeness(look, before, before.shown) < (_UNCHANGED if is_as_bright else _CONTINUOUS)
 
 
 def _may_be_the_light(reading: Reading, *, is_first: bool) -> bool:
@@ -233,7 +229,8 @@ def _may_be_the_light(reading: Reading, *, is_first: bool) -> bool:
 
     `is_first` is for the first daylight, which has less contrast than any dusk.
     """
-    if is_first and reading.verdict == "hidden" and not reading.is_beyond_light:
+    is_a_veil = reading.cause == CAUSES["mist"] or not reading.is_beyond_light
+    if is_first and reading.verdict == "hidden" and is_a_veil:
         return True
     if reading.is_recognised:
         return reading.verdict == "unsure"

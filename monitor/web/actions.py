@@ -51,7 +51,7 @@ def actions(daemon: Daemon) -> Blueprint:
         else:
             others = f" Other snoozes still hold {counted(len(ends), 'stream')}." * bool(ends)
             _say(f"The snooze has ended.{others}")
-        return min(ends) if until > actor.at else until
+        return until
 
     def acknowledge_all(incidents: Collection[Incident]) -> None:
         count = store.acknowledge(database, incidents, note := _note(), _actor())

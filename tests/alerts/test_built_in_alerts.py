@@ -26,13 +26,13 @@ def view(sigma=0.0, light=1.0, fog=0.0, noise=2.0, size=(640, 360), seed=0, upsc
 
 
 class Camera:
-    def __init__(self, learned=None, **changes):
+    def __init__(self, learned=None, view="auto", **changes):
         rules = [
             replace(rule, **changes.get(name, {}))
             for name, rule in BUILT_IN.items()
             if changes.get(name) is not False
         ]
-        self.state = StreamState([], (), tuple(rules), learned or Learned())
+        self.state = StreamState([], (), tuple(rules), learned or Learned(), view)
         self.time = 0
 
     def shows(self, seconds, **look):
@@ -125,7 +125,7 @@ def test_a_new_size_or_a_reset_starts_the_baseline_again():
 
 
 def test_a_cut_to_a_softer_scene_is_held_to_the_absolute_limit_alone():
-    camera = Camera()
+    camera = Camera(view="moving")
     camera.shows(30)
     assert not camera.shows(60, seed=1, sigma=2)
     assert camera.shows(20, seed=2, sigma=4) == {"blurry"}

@@ -51,7 +51,7 @@ def test_a_rhythm_that_is_gone_for_over_a_day_is_forgotten():
 
 
 def test_a_picture_that_is_never_renewed_alerts_in_the_end():
-    assert 660 <= frozen_at(10, 800, lambda _: 0)[0] <= 700
+    assert 1020 <= frozen_at(10, 1200, lambda _: 0)[0] <= 1060
 
 
 def test_an_address_that_was_new_at_each_request_alerts_at_once_and_again():

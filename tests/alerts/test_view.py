@@ -81,13 +81,9 @@ def test_a_new_view_is_accepted_by_hand_and_never_by_time():
     assert by_time.shows("turned", 60) == {"moved"}
 
 
-def test_auto_takes_a_view_for_fixed_only_on_long_evidence():
-    brief, long, moving = Camera(60, "auto"), Camera(60, "auto"), Camera(60, "moving")
-    brief.shows("healthy", 60)
-    for camera in (long, moving):
-        camera.shows("healthy", 7 * 60)
-    assert [camera.shows("elsewhere", 10) for camera in (brief, long, moving)] == [
-        set(),
+def test_a_view_is_judged_from_its_first_minute_unless_it_is_said_to_move():
+    cameras = Camera(view="auto"), Camera(view="moving")
+    assert [c.shows("healthy", 30) | c.shows("elsewhere", 20) for c in cameras] == [
         {"moved"},
         set(),
     ]
@@ -102,9 +98,13 @@ def test_a_dark_cover_that_leaves_a_sixth_of_the_view_is_no_night(side, monkeypa
     assert camera.shows(look, 20) == {"obscured"}
 
 
-def test_the_first_dawn_after_a_lamplit_night_is_no_move():
+def test_the_first_dawn_after_a_lamplit_night_is_no_move(monkeypatch):
     camera = Camera(600)
     camera.shows("by lamplight", 20)
+    for share in (0.3, 0.6, 0.85):
+        dawn = share * scene() + (1 - share) * LOOKS["by lamplight"](scene())
+        monkeypatch.setitem(LOOKS, f"dawn {share}", lambda _, dawn=dawn: dawn)
+        camera.shows(f"dawn {share}", 1)
     assert not camera.shows("healthy", 20)
     assert camera.shows("elsewhere", 5) == {"moved"}
 
@@ -152,8 +152,8 @@ def test_one_sided_blur_shows_the_limit_that_it_passed():
     assert alert.value > alert.threshold
 
 
-def test_a_channels_cut_to_a_white_page_is_not_overexposed():
-    camera = Camera(view="auto")
+def test_a_cut_to_a_white_page_is_not_overexposed_where_the_view_may_change():
+    camera = Camera(view="moving")
     camera.shows("healthy", 30)
     assert not camera.shows("a page", 30)
 

@@ -136,5 +136,4 @@ def test_a_camera_that_keeps_moving_is_not_back_in_place():
     camera.step = 30
     assert [camera.shows(look, 12) for look in ("turned", "elsewhere")] == [{"moved"}] * 2
     camera.shows("zoomed", 30)
-    (moved,) = (alert for alert in camera.state.report.alerts if alert.name == "moved")
-    assert (moved.firing, moved.ending) == (False, "switched_off")
+    assert camera.firings == camera.state.report.firing == ["moved"]

@@ -15,6 +15,8 @@ from monitor.daemon.store import StreamStore
 from monitor.measures.shared.area import Area
 from monitor.sources.source import Source
 from monitor.temporal.baseline import Baselines, Level
+from monitor.temporal.stillness import Liveliness
+from monitor.view.fixity import Fixity
 from tests.support.camera import Camera, after_days
 from tests.support.waiting import wait_for
 
@@ -25,12 +27,12 @@ BASELINES = Baselines(
 LEARNED, NOTHING = Stored(Learned(BASELINES)), Stored(Learned())
 
 
-def test_format_1_opens_and_keeps_its_baselines_as_format_5(tmp_path):
+def test_format_1_opens_and_keeps_its_baselines_as_format_6(tmp_path):
     stored = StreamStore(Path(__file__).with_name("format-1")).load(LOBBY)
-    assert stored == LEARNED
+    assert stored.learned == Learned(BASELINES, liveliness=Liveliness(has_had_noise=True))
     StreamStore(tmp_path).save([(LOBBY, stored)])
-    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 5
-    assert StreamStore(tmp_path).load(LOBBY) == LEARNED
+    assert json.loads(next(tmp_path.iterdir()).read_text())["version"] == 6
+    assert StreamStore(tmp_path).load(LOBBY) == stored
 
 
 def stored_in(folder):
@@ -50,6 +52,16 @@ def test_format_5_opens_whole():
         "quality": Level(71, 75),
         "last_encode": Level(96, 97),
     }
+
+
+def test_format_6_opens_whole():
+    learned = stored_in("format-6").learned
+    assert (learned.fixity, learned.liveliness) == (Fixity(90, 40), (True, 2250))
+    assert learned.daylight.last == (1_798_000_000, 0.04, True, True, True, True)
+    assert (learned.daylight.drift, learned.daylight.is_blackout) == (
+        ((1_797_999_000, -0.1),),
+        True,
+    )
 
 
 def test_format_2_opens_with_its_baselines_and_its_picture():
@@ -109,8 +121,8 @@ def test_nights_are_still_known_after_a_restart(tmp_path):
     store = StreamStore(tmp_path)
     learned = after_days(2, "infrared").state.learned
     store.save([(LOBBY, Stored(learned))])
-    assert store.load(LOBBY).learned.hours == learned.hours
-    assert learned.hours.days_with("night", 0) == 2
+    assert store.load(LOBBY).learned.daylight == learned.daylight
+    assert learned.daylight.hours.days_with("night", 0) == 2
 
 
 def test_any_name_has_a_file_of_its_own_inside_the_folder(tmp_path):

@@ -139,3 +139,15 @@ tests:
         eval_time: 2h
         exp_samples: [{labels: '{alertname="VqmonSiteBadTimeBurn", site="depot"}', value: 1}]
       - {expr: ALERTS, eval_time: 2h10m, exp_samples: []}
+
+  - name: weather waits until vqmon says that it has lasted
+    interval: 30s
+    input_series:
+      - {series: 'up{job="vqmon"}', values: 1x8}
+      - {series: 'vqmon_alert_firing{stream="a", alert="obscured", severity="warning"}', values: 1x8}
+      - {series: 'vqmon_alert_waiting{stream="a", alert="obscured"}', values: 1 1 1 stale}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 1m, exp_samples: []}
+      - expr: count by (alertname) (ALERTS)
+        eval_time: 2m
+        exp_samples: [{labels: '{alertname="VqmonPictureObscured"}', value: 1}]

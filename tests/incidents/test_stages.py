@@ -2,6 +2,7 @@
 
 import time
 from datetime import datetime
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -20,6 +21,7 @@ from monitor.notify import sender
 from monitor.notify.heartbeat import HeartbeatSender
 from monitor.notify.phrases import Fleet
 from monitor.notify.stages import Quiet
+from monitor.view.verdicts import WEATHER
 from tests.support.origin import Inbox, Origin
 
 STREAMS = """
@@ -57,7 +59,7 @@ def site(tmp_path, start, monkeypatch, in_berlin):
         )
         serving = sender.Sender(Mailbox(recorder, "phone"), config, 0)
 
-        def at(moment, *changes):
+        def at(moment, *changes, alert="down", cause=None):
             """Make `+gate` fail or `-gate` recover, and return the titles of what is sent."""
             clock.now, count = (
                 datetime.fromisoformat(f"2026-03-{moment}").timestamp(),
@@ -65,7 +67,11 @@ def site(tmp_path, start, monkeypatch, in_berlin):
             )
             for change in changes:
                 end = {"end": clock.now, "ending": "recovered"} if change[0] == "-" else {}
-                recorder.add(Change(Incident(0, change[1:], "down", "critical", clock.now, **end)))
+                recorder.add(
+                    Change(
+                        Incident(0, change[1:], alert, "critical", clock.now, cause=cause, **end)
+                    )
+                )
             assert recorder.flush(30)
             clock.now += 5
             serving.serve()
@@ -82,6 +88,15 @@ def test_maintenance_holds_what_lasts_and_drops_what_came_and_went(site):
     assert at("29 01:00", "-yard") == at("29 05:59") == []
     assert at("29 06:00") == ["gate at depot is down"]
     assert at("29 22:30", "+yard") == ["yard at depot is down"]
+
+
+def test_weather_is_told_only_once_it_has_lasted_three_hours(site):
+    at = partial(site("repeat: 1h").at, alert="obscured", cause=WEATHER)
+    assert at("02 06:00", "+gate", "+yard", "+hall") == at("02 07:30", "-yard") == []
+    assert at("02 08:00", "+hall", cause="a cover") == ["hall is obscured"]
+    assert at("02 08:10", "-hall") == ["hall is no longer obscured"]
+    assert at("02 08:59") == []
+    assert at("02 09:00") == ["gate at depot is obscured"]
 
 
 def test_a_snooze_holds_what_lasts_and_drops_what_came_and_went(site):

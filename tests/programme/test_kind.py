@@ -22,8 +22,8 @@ def fixed(seed, seconds, spoil=np.copy):
     [
         (1, lambda scene: scene * 0 + 110, ["obscured"]),
         (1, lambda scene: scene * 0, ["black"]),
-        (2, lambda scene: scene * 0.12 + 100, []),
-        (2, np.copy, []),
+        (2, lambda scene: scene * 0.12 + 100, ["moved"]),
+        (2, np.copy, ["moved"]),
     ],
     ids=["a cloth", "black", "a faint pattern", "a poster"],
 )

@@ -10,7 +10,7 @@ from monitor.alerts.learned import Learned
 from monitor.alerts.state import StreamState
 from monitor.alerts.table import BUILT_IN
 from monitor.decode.luma import rgb_to_chroma, rgb_to_luma
-from monitor.measures.shared.picture import Picture
+from monitor.measures.shared.picture import WHOLE, Picture
 from monitor.observation import observe
 from monitor.synthetic import faults, scenes
 
@@ -119,6 +119,7 @@ LOOKS = {
     "elsewhere": lambda rgb: scene(1),
     "half covered": half_covered,
     "pink": faults.pink,
+    "green": lambda rgb: rgb * np.float32([0.2, 0.9, 0.2]),
     "no blue": lambda rgb: rgb * np.float32([1, 1, 0]),
     "burnt": lambda rgb: rgb * 4,
     "soft": lambda rgb: faults.defocus(rgb, 4),
@@ -137,12 +138,14 @@ LOOKS = {
 
 
 @cache
-def shots(look):
+def shots(look, area=WHOLE):
     rng, observations = np.random.default_rng(0), []
     for second in range(3):
         rgb = faults.stamp_clock(faults.expose(LOOKS.get(look, np.copy)(scene()), 2, rng), second)
         rgb = STILL.get(look, rgb)
-        picture = Picture(rgb_to_luma(rgb), chroma=lambda rgb=rgb: rgb_to_chroma(rgb))
+        if look in ("denoised", "stuck"):
+            rgb = faults.stamp_clock(faults.expose(scene(), 0, rng), second * (look == "denoised"))
+        picture = Picture(rgb_to_luma(rgb), area=area, chroma=lambda rgb=rgb: rgb_to_chroma(rgb))
         observations.append(observe(picture, keyframe=True))
     return observations
 
@@ -153,13 +156,15 @@ class Camera:
         self.step, self.time, self.firings = step, time, []
         self._takes = cycle(range(3))
 
-    def shows(self, look, pictures):
+    def shows(self, look, pictures, area=WHOLE):
         """Return the alerts that fire at any of these pictures."""
         fired = set()
         for _ in range(pictures):
             self.time += self.step
             before = self.state.report.firing
-            firing = self.state.add(self.time, {}, shots(look)[next(self._takes)], self.time).firing
+            firing = self.state.add(
+                self.time, {}, shots(look, area)[next(self._takes)], self.time
+            ).firing
             self.firings += [name for name in firing if name not in before]
             fired.update(firing)
         return fired

@@ -55,11 +55,21 @@ def _haze(paint: Painter, scene: np.ndarray) -> np.ndarray:
 
 
 def _dimness(paint: Painter, scene: np.ndarray) -> np.ndarray:
-    return scene * paint.scale(0.1, 0.6) + paint.between(0, 18)
+    return scene * paint.scale(0.06, 0.6) + paint.between(0, paint.pick((15, 42)))
 
 
 _LAMPS = (_lamplight, _infrared, _floodlight)
-_LIGHTS = (*[_shadows] * 4, *_LAMPS, _dusk, _sun, _overexposure, _haze, _dimness)
+_LIGHTS = (
+    *[_shadows] * 4,
+    *_LAMPS,
+    _dusk,
+    _sun,
+    _overexposure,
+    _haze,
+    _dimness,
+    _dimness,
+    _overexposure,
+)
 
 
 def relit(paint: Painter, scene: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ HEALTHY, SPOILED = MOMENTS, 3
 """The pictures of a group. After these comes one from a camera that has been turned."""
 JUDGED = 3 + SPOILED + 1
 
-_WEATHER = (*[faults.fog, faults.drops] * 2, *[faults.condensation, faults.rain] * 3)
+_WEATHER = (*[faults.fog, faults.drops] * 2, *[faults.condensation] * 3, *[faults.rain] * 5)
 _FULL = np.ones((HEIGHT, WIDTH), np.float32)
 
 
@@ -116,10 +116,10 @@ class Examples:
         if kind < 0.17:
             share = paint.between(0.7, 0.88) if paint.chance(0.15) else share
             over, verdict = faults.cloth(paint, scene), "cover"
-        elif kind < 0.39:
+        elif kind < 0.42:
             share = min(share, 0.75)
             over, verdict = faults.poster(paint, scene), "cover"
-        elif kind < 0.45:
+        elif kind < 0.48:
             elsewhere = (
                 faults.poster(paint, scene)
                 if paint.chance(0.5)
@@ -132,19 +132,19 @@ class Examples:
             ):
                 return np.clip(elsewhere, 0, 255), _FULL, "elsewhere"
             over, verdict = faults.cloth(paint, scene), "cover"
-        elif kind < 0.74:
+        elif kind < 0.77:
             fault = paint.pick(_WEATHER)
             share = (
                 1 if paint.chance(0.4 if fault in (faults.fog, faults.rain) else 0.15) else share
             )
             over, verdict, edge = fault(paint, scene), "mist", paint.pick((0, 2, 6, 10))
-        elif kind < 0.77:
+        elif kind < 0.8:
             spoiled, mask = faults.glare(paint, scene)
             return np.clip(spoiled, 0, 255), mask * (mask.mean() > 0.4), "glare"
-        elif kind < 0.83:
+        elif kind < 0.85:
             spoiled, mask = faults.streaks(paint, scene, share)
             return np.clip(spoiled, 0, 255), mask, "garbled"
-        elif kind < 0.9:
+        elif kind < 0.91:
             fault = paint.pick((faults.stripes, faults.snow, faults.smear, faults.smear))
             share = 1 if paint.chance(0.5) else share
             over, verdict, edge = fault(paint, scene), "garbled", 0

@@ -72,8 +72,8 @@ def drops(paint: Painter, scene: np.ndarray) -> np.ndarray:
 
 def rain(paint: Painter, scene: np.ndarray) -> np.ndarray:
     """Drops with clear glass between them. Each shows the scene small, soft and upside down."""
-    radius, shape = paint.scale(1.8, 7), paint.scale(0.6, 2)
-    count = int(paint.between(0.35, 1.4) * scene.size / (3.1 * radius**2))
+    radius, shape = paint.scale(2, 8), paint.scale(0.6, 2.6)
+    count = int(paint.scale(0.25, 1.2) * scene.size / (3.1 * radius**2))
     lenses = np.zeros((HEIGHT, WIDTH, 3), np.float32)
     for x, y, size, angle in paint.rng.random((min(count, 900), 4)).tolist():
         reach = radius * (0.5 + size)
@@ -81,18 +81,19 @@ def rain(paint: Painter, scene: np.ndarray) -> np.ndarray:
         centre = round(x * WIDTH), round(y * HEIGHT)
         cv2.ellipse(lenses, centre, axes, 50 * angle - 25, 0, 360, (*centre, 1), -1)
     xs, ys, wet = cv2.split(lenses)
-    power, soft = paint.scale(1.5, 14), paint.between(0.5, 0.4 + radius / 3)
+    power, soft = paint.scale(12, 120) / radius, paint.between(0.4, 0.3 + radius / 4)
     across, down = (at - power * (place - at) for at, place in ((xs, X * WIDTH), (ys, Y * HEIGHT)))
     behind = blurred(scene, paint.between(1, 4))
     seen = cv2.remap(behind, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
-    if scene.mean() < 80 and paint.chance(0.7):
+    if scene.mean() < 80 and paint.chance(0.6):
         # By night each drop is a disc of the light near it.
-        glow = blurred(scene, 12) * np.exp(paint.between(0.2, 0.7) * paint.noise())
+        glow = blurred(scene, paint.between(10, 30)) + paint.between(0, 25)
+        glow *= np.exp(paint.between(0.3, 0.7) * paint.noise())
         lit = cv2.remap(glow, xs, ys, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REFLECT)
-        seen, soft = mixed(behind, lit * paint.between(1, 2), paint.between(0.5, 1)), 0.6
+        seen, soft = 0.7 * behind + lit * paint.between(0.4, 1.1), 0.7
     share = blurred(wet, soft) + 1e-3
     seen = blurred(seen * wet, soft) / share
-    return mixed(blurred(scene, paint.between(0, 0.9)), seen, share * paint.between(0.7, 1))
+    return mixed(blurred(scene, paint.between(0, 0.7)), seen, share * paint.between(0.7, 1))
 
 
 def glare(paint: Painter, scene: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

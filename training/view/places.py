@@ -46,7 +46,7 @@ class Places:
             shoot, relighting = self._collage(), 0.2
         lit_for_all = paint.rng.integers(1 << 30) if paint.chance(0.2) else None
         murk_for_all = paint.rng.integers(1 << 30) if paint.chance(0.08) else None
-        busy, leafy, crowded = paint.chance(0.3), paint.chance(0.2), paint.chance(0.15)
+        busy, leafy, crowded = paint.chance(0.3), paint.chance(0.2), paint.chance(0.1)
 
         def changed(n: int, aim: np.ndarray) -> np.ndarray:
             picture, rng = shoot(n, aim), paint.rng

@@ -6,6 +6,7 @@ import numpy as np
 
 from monitor.measures.shared.area import Box
 from monitor.measures.shared.bars import content_box
+from monitor.measures.shared.circle import circle_of, within
 from monitor.measures.shared.picture import Picture, Plane
 from monitor.measures.shared.shrink import Mask, cells_in_use, shrink
 
@@ -22,7 +23,7 @@ class Thumbnail(NamedTuple):
     luma: Plane
     """From 0 at black to 255 at white. What is ignored is blank."""
     used: Mask
-    """The cells that are neither ignored nor in a bar."""
+    """The cells that are not ignored, nor in a bar, nor around a fisheye's circle."""
     aspect: float
 
 
@@ -39,6 +40,8 @@ def thumbnail_of(picture: Picture) -> Thumbnail | None:
     )
     ignored = picture.ignored + tuple(b for b in bars if b.left < b.right and b.top < b.bottom)
     used = cells_in_use((ROWS, COLUMNS), (height, width), ignored)
+    if radius := picture.shared(circle_of):
+        used &= within((ROWS, COLUMNS), (height, width), radius - height / ROWS / 2)
     if not used.any():
         return None
     small = shrink(picture.luma, HEIGHT, WIDTH, _MOST_ROWS_A_PIXEL)

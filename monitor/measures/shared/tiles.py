@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from monitor.measures.shared.area import Box
 from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.bars import content_box
+from monitor.measures.shared.circle import circle_of, within
 from monitor.measures.shared.picture import Picture
 from monitor.measures.shared.tile_statistics import Indices, measure
 
@@ -34,7 +35,7 @@ def tiles_of(picture: Picture) -> Tiles | None:
     luma = picture.luma[picture.shared(content_box).slices]
     if min(luma.shape) < _SMALLEST_SIDE:
         return None
-    centres, kept = _grid(*luma.shape, picture.ignored)
+    centres, kept = _grid(*luma.shape, picture.ignored, picture.shared(circle_of))
     if not len(centres):
         return None
     if min(luma.shape) < _PADDED_SIDE:
@@ -47,7 +48,9 @@ def tiles_of(picture: Picture) -> Tiles | None:
 
 
 @lru_cache(maxsize=1024)
-def _grid(height: int, width: int, ignored: tuple[Box, ...]) -> tuple[Indices, NDArray[np.bool_]]:
+def _grid(
+    height: int, width: int, ignored: tuple[Box, ...], radius: float | None
+) -> tuple[Indices, NDArray[np.bool_]]:
     """Return the y and x of each tile that sees nothing ignored, and which tiles those are."""
     pitch = max(TILE, (height * width / _MOST_TILES) ** 0.5)
     rows, columns = (max(round(side / pitch), 1) for side in (height, width))
@@ -56,7 +59,9 @@ def _grid(height: int, width: int, ignored: tuple[Box, ...]) -> tuple[Indices, N
         (np.arange(columns) + 0.5) * width / columns,
         indexing="ij",
     )
-    kept = np.ones((rows, columns), np.bool_)
+    kept = within(
+        (rows, columns), (height, width), max(radius - _REACH[1], TILE) if radius else np.inf
+    )
     inner_ys = np.clip(ys, _MARGIN[0], height - _MARGIN[0])
     inner_xs = np.clip(xs, _MARGIN[1], width - _MARGIN[1])
     for box in ignored:
