@@ -2,12 +2,24 @@
 
 import sys
 
-from benchmarks import commands, density, first_run, incidents, kernels, ladder, patrol, visit, wall
+from benchmarks import (
+    commands,
+    density,
+    first_run,
+    incidents,
+    kernels,
+    ladder,
+    notebook,
+    patrol,
+    visit,
+    wall,
+)
 from benchmarks.common import Verdicts
 
 PARTS = {
     "kernels": kernels,
     "commands": commands,
+    "notebook": notebook,
     "first_run": first_run,
     "density": density,
     "incidents": incidents,

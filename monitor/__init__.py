@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from monitor.errors import InputError
 
 if TYPE_CHECKING:
-    from monitor.api import frame_scores, measure, score
+    from monitor.api import frame_scores, measure, score, score_all
 
-__all__ = ["InputError", "frame_scores", "measure", "score"]
+__all__ = ["InputError", "frame_scores", "measure", "score", "score_all"]
 
 
 def __getattr__(name: str) -> Any:

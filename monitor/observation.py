@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.measures.blur import Reading, read
+from monitor.measures.blur import BlurEstimate, read
 from monitor.measures.brightness import brightness
 from monitor.measures.burnt import burnt
 from monitor.measures.shared.area import SIDES
@@ -112,7 +112,7 @@ def observe(picture: Picture, *, keyframe: bool, closely: bool = True) -> Observ
     )
 
 
-def _blur_of_sides(reading: Reading) -> dict[str, float]:
+def _blur_of_sides(reading: BlurEstimate) -> dict[str, float]:
     """Average so that the sharpest tiles with something to see count most."""
     weights = np.fmin(np.fmax(reading.contrast_map.ravel() - 0.5, 0), 3) / 3
     sharpness = np.fmax(reading.sigma_map.ravel() ** -2, 0)

@@ -88,9 +88,16 @@ def test_commands(page, tmp_path, as_a_user_has_it):
 
 @pytest.mark.usefixtures("as_a_user_has_it")
 def test_python(capsys):
-    (example,) = blocks(ROOT / "docs/python.md", "python")
+    example, guide = blocks(ROOT / "docs/python.md", "python")
     exec(example, {"picture": media.picture()})
     assert len(capsys.readouterr().out.splitlines()) == 1 + 40
+    Path("footage").mkdir()
+    media.clip(Path("footage/sharp.mp4"))
+    media.clip(Path("footage/soft.mp4"), sigma=4)
+    Path("footage/torn.mp4").write_bytes(b"no video")
+    exec(guide, {})
+    assert Path("keep.txt").read_text().split() == ["footage/sharp.mp4"]
+    assert "footage/torn.mp4" in capsys.readouterr().out
 
 
 def test_pages_stay_short():

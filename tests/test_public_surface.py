@@ -98,11 +98,14 @@ def test_names():
 
 
 def test_python(sharp_clip):
-    assert monitor.__all__ == ["InputError", "frame_scores", "measure", "score"]
+    assert monitor.__all__ == ["InputError", "frame_scores", "measure", "score", "score_all"]
     reading = ["source", "measures", "fps", "keyframes", "duration", "markov"]
     assert list(inspect.signature(monitor.frame_scores).parameters) == reading
     assert set(inspect.signature(monitor.score).parameters) == {*reading, "alerts"}
-    assert list(inspect.signature(monitor.measure).parameters) == ["picture", "name", "markov"]
+    of_many = {"sources", *reading[1:], "alerts", "jobs"}
+    assert set(inspect.signature(monitor.score_all).parameters) == of_many
+    of_a_picture = ["picture", "name", "markov", "channels"]
+    assert list(inspect.signature(monitor.measure).parameters) == of_a_picture
     result = monitor.score(sharp_clip)
     for instance, released in (
         (

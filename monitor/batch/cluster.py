@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 from uuid import uuid4
 
@@ -11,11 +11,10 @@ from distributed import Client, KilledWorker, as_completed
 
 from monitor.batch.job import Job
 from monitor.batch.request import Request
-from monitor.batch.results import FrameScores, Result, Review
+from monitor.batch.results import FrameScores, Review
 from monitor.batch.review import review
 from monitor.errors import UsageError
 from monitor.sources.address import is_url, public_address, public_addresses, slip_in
-from monitor.temporal.summary import Summary
 
 _CONNECT_SECONDS = 10
 
@@ -90,12 +89,7 @@ class ClusterRun:
             message = f"the cluster failed ({type(error).__name__}); {advice}"
             if isinstance(error, KilledWorker):
                 message = "each worker that tried it died"
-            nothing = {measure.name: Summary(0) for measure in task.request.measures}
-            events = () if task.request.replay else None
-            failed = Result(task.name, error=message, measures=nothing, events=events)
-            return Review(
-                replace(failed, verdict="unjudged", notes=()) if task.request.replay else failed
-            )
+            return Review(task.request.failure(task.name, message))
         if self._on_row:
             for row in outcome[1]:
                 self._on_row(row)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import TypeVar
 
 from monitor.errors import InputError
@@ -20,7 +21,9 @@ def in_order(
         return
     queue: deque[Future[Outcome]] = deque()
     failure = None
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads) as pool, ExitStack() as stack:
+        # A caller that stops early does not wait for what has not begun.
+        stack.callback(pool.shutdown, cancel_futures=True)
         try:
             for task in tasks:
                 queue.append(pool.submit(work, task))

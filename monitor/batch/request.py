@@ -4,12 +4,14 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from monitor.alerts.table import descriptor_of
+from monitor.batch.results import Result
 from monitor.decode.modes import Decoding
 from monitor.errors import UsageError
 from monitor.measures.shared.area import Area
 from monitor.measures.table import Measure
 from monitor.sources.address import is_url, public_address
 from monitor.sources.validation import check_url
+from monitor.temporal.summary import Summary
 
 if TYPE_CHECKING:
     from monitor.config.settings import Plan
@@ -54,6 +56,11 @@ class Request:
         measures = (*(m for m in plan.measures if m.name in needed), *of_the_view)
         windows = tuple(sorted({rule.window for rule in plan.rules if rule.window}))
         return replace(plan, every=None, measures=tuple(dict.fromkeys(measures)), windows=windows)
+
+    def failure(self, name: str, error: str) -> Result:
+        """Return the result of an input that gave nothing. It has every column."""
+        result = Result(name, error=error, measures={m.name: Summary(0) for m in self.measures})
+        return replace(result, events=(), verdict="unjudged", notes=()) if self.replay else result
 
     def check(self, location: str) -> None:
         if self.fps and self.decoding == "keyframes":

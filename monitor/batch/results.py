@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
-from typing import Literal, NamedTuple
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, Literal, NamedTuple
 
 from monitor.alerts.descriptor import Doubt, Kind
+from monitor.formatting import timecode
 from monitor.programme.notes import Note
 from monitor.temporal.summary import Summary
 
+VERDICT_FIELDS = ("verdict", "kind", "notes", "frame_rate", "bit_rate")
 PictureState = Literal["good", "brief", "learning", "unseen", "off"] | Doubt
 """What the alerts made of a picture, apart from their events."""
 
@@ -22,6 +24,10 @@ class FrameScores:
     frame: int
     time: float
     measures: Mapping[str, float | None]
+
+    def as_row(self) -> dict[str, Any]:
+        """Return it flat, with the columns of the CSV."""
+        return {"source": self.source, "frame": self.frame, "time": self.time, **self.measures}
 
 
 @dataclass(frozen=True)
@@ -90,6 +96,10 @@ class Result:
     notes: tuple[Note, ...] | None = None
     frame_rate: float | None = None
     bit_rate: int | None = None
+
+    def as_row(self) -> dict[str, Any]:
+        """Return it flat, with the columns of the CSV."""
+        return row_of(self, timelapse=False, asked_for_events=False)
 
 
 @dataclass(frozen=True)
@@ -175,3 +185,34 @@ class Review:
     worst_shots: tuple[Moment, ...] = ()
     explanation: tuple[Stretch, ...] | None = None
     facts: Facts = field(default_factory=Facts)
+
+
+def row_of(result: Result, *, timelapse: bool, asked_for_events: bool) -> dict[str, Any]:
+    """Without `asked_for_events`, they come near the end, so that no other column moves."""
+    row = asdict(result)
+    del row["events"]
+    times_from, newer = row.pop("times_from"), {name: row.pop(name) for name in VERDICT_FIELDS}
+    later: dict[str, Any] = {}
+    for name, summary in row.pop("measures").items():
+        columns = later if name == "quality" else row
+        columns |= {f"{name}_{key}": value for key, value in summary.items()}
+    later |= {"times_from": times_from} if timelapse else {}
+    if result.events is not None:
+        (row if asked_for_events else later)["events"] = "; ".join(map(event_words, result.events))
+    notes = (f"{n.what} from {timecode(n.start)} to {timecode(n.end)}" for n in result.notes or ())
+    return row | later | newer | {"notes": "; ".join(notes)}
+
+
+def event_words(event: Event) -> str:
+    """Give the fault's own span. Its alert began and ended later."""
+
+    def when(seconds: float) -> str:
+        if event.start_time is None:
+            return timecode(seconds)
+        taken = datetime.fromisoformat(event.start_time) + timedelta(seconds=seconds - event.start)
+        return taken.isoformat(" ", "seconds")
+
+    start = when(event.start if event.fault_start is None else event.fault_start)
+    end = "the end" if event.fault_end is None else when(event.fault_end)
+    cause = f" ({event.cause})" if event.cause else ""
+    return f"{event.alert} from {start} to {end}{cause}"

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from monitor.batch.gates import Gate
 from monitor.batch.local import LocalRun
 from monitor.batch.request import Request
-from monitor.batch.results import Result, Review
+from monitor.batch.results import Result, Review, event_words
 from monitor.batch.review import review
 from monitor.cli.console import Exit, need_extra, say
 from monitor.cli.progress import progress_bar
@@ -20,7 +20,6 @@ from monitor.decode.cpu_slots import usable_cores
 from monitor.errors import UsageError
 from monitor.export.printout import (
     FrameWriter,
-    event_words,
     print_results,
     print_shots,
     result_record,

@@ -10,7 +10,7 @@ def main() -> None:
     gc.disable()
     # Numba would import SciPy for linear algebra, which no kernel uses.
     sys.modules["scipy"] = None  # type: ignore[assignment]
-    from monitor.measures.shared.kernel import postponed_compilations
+    from monitor.kernel import postponed_compilations
 
     with postponed_compilations() as missing:
         print("ready", flush=True)

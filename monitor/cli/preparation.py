@@ -16,7 +16,7 @@ from threading import Thread
 
 from monitor.cli.console import say
 from monitor.decode.cpu_slots import usable_cores
-from monitor.measures.shared.kernel import Compilation, postponed_compilations
+from monitor.kernel import Compilation, postponed_compilations
 from monitor.measures.table import Measure, any_needs, select
 from monitor.pipeline import Scorer, StreamMeters
 
@@ -110,3 +110,4 @@ def _compiler_process(waiting: deque[Compilation], taken: list[Compilation]) -> 
 
 if __name__ == "__main__":
     prepare(select(["all"]), alerts=True)
+    import_module("monitor.decode.rgb")

@@ -113,8 +113,12 @@ def is_full_range(frame: av.VideoFrame) -> bool:
 
 def rgb_to_luma(rgb: Plane) -> Plane:
     """Return full-range BT.601 luma, rounded to the nearest level."""
-    red, green, blue = (rgb[..., channel].astype(np.uint32) for channel in range(3))
-    return np.asarray((299 * red + 587 * green + 114 * blue + 500) // 1000, np.uint8)
+    from monitor.decode.rgb import weighted
+
+    # A view of BGR is read as it lies in memory, which spares a copy.
+    is_bgr = rgb.strides[2] < 0
+    rows = (rgb[..., ::-1] if is_bgr else rgb).reshape(rgb.shape[0], 3 * rgb.shape[1])
+    return weighted(rows, *((114, 299) if is_bgr else (299, 114)))
 
 
 def _is_grey(frame: av.VideoFrame) -> bool:

@@ -2,10 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import datetime, timedelta
 from typing import Any, TextIO
 
-from monitor.batch.results import Event, FrameScores, Result, Review, Shot
+from monitor.batch.results import (
+    VERDICT_FIELDS,
+    FrameScores,
+    Result,
+    Review,
+    Shot,
+    event_words,
+    row_of,
+)
 from monitor.export import answer
 from monitor.export.readings import reading_of
 from monitor.export.records import Format, RecordWriter
@@ -14,40 +21,25 @@ from monitor.measures.table import Measure
 
 _STATISTICS = ("mean", "min", "p05", "p95", "max")
 _NARROWEST_COLUMN = 9
-_VERDICT_FIELDS = ("verdict", "kind", "notes", "frame_rate", "bit_rate")
 _CLOCKS = {"names": "the pictures' names", "exif": "EXIF", "files": "when the files were changed"}
 
 
 def result_record(
     review: Review, layout: Format, *, timelapse: bool = False, asked_for_events: bool = True
 ) -> dict[str, Any]:
-    """Without `asked_for_events`, a CSV has them at its end, so that no other column moves."""
     result = review.result
+    if layout == Format.CSV:
+        return row_of(result, timelapse=timelapse, asked_for_events=asked_for_events)
     record = asdict(result)
     events, times_from = record.pop("events"), record.pop("times_from")
-    newer = {name: record.pop(name) for name in _VERDICT_FIELDS}
-    later: dict[str, Any] = {}
-    last: dict[str, Any] = {}
-    if layout == Format.CSV:
-        for name, summary in record.pop("measures").items():
-            columns = later if name == "quality" else record
-            columns |= {f"{name}_{key}": value for key, value in summary.items()}
-        spans = (
-            f"{n.what} from {timecode(n.start)} to {timecode(n.end)}" for n in result.notes or ()
-        )
-        newer["notes"] = "; ".join(spans)
-    elif review.explanation is not None:
+    newer = {name: record.pop(name) for name in VERDICT_FIELDS}
+    if review.explanation is not None:
         newer["explanation"] = list(map(asdict, review.explanation))
-    if result.events is not None:
+    if events is not None:
         for event in events if not timelapse else ():
             del event["start_time"], event["end_time"]
-        if layout == Format.CSV:
-            (record if asked_for_events else last)["events"] = "; ".join(
-                map(event_words, result.events)
-            )
-        else:
-            record["events"] = events
-    return record | later | ({"times_from": times_from} if timelapse else {}) | last | newer
+        record["events"] = events
+    return record | ({"times_from": times_from} if timelapse else {}) | newer
 
 
 def shot_record(review: Review, shot: Shot) -> dict[str, Any]:
@@ -72,21 +64,6 @@ def print_shots(out: TextIO, reviews: Sequence[Review]) -> None:
         )
         print(printable(review.result.source), file=out)
         print_table(out, ["shot", "start", "end", *names, "faults"], rows, {"faults"})
-
-
-def event_words(event: Event) -> str:
-    """Give the fault's own span. Its alert began and ended later."""
-
-    def when(seconds: float) -> str:
-        if event.start_time is None:
-            return timecode(seconds)
-        taken = datetime.fromisoformat(event.start_time) + timedelta(seconds=seconds - event.start)
-        return taken.isoformat(" ", "seconds")
-
-    start = when(event.start if event.fault_start is None else event.fault_start)
-    end = "the end" if event.fault_end is None else when(event.fault_end)
-    cause = f" ({event.cause})" if event.cause else ""
-    return f"{event.alert} from {start} to {end}{cause}"
 
 
 def times_words(result: Result) -> str:
@@ -179,8 +156,7 @@ class FrameWriter:
 
     def write(self, row: FrameScores) -> None:
         if self._records:
-            place = {"source": row.source, "frame": row.frame, "time": row.time}
-            self._records.write(place | dict(row.measures))
+            self._records.write(row.as_row())
             return
         headings = ["frame", "time", *row.measures]
         lines = [[str(row.frame), f"{row.time:.3f}", *map(figure, row.measures.values())]]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.measures.shared.kernel import PLANE, kernel
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 _BLOCK = 8

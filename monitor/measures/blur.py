@@ -35,7 +35,7 @@ _LOG_WEIGHTS = -12, 6
 
 
 @dataclass(frozen=True)
-class Reading:
+class BlurEstimate:
     """The maps have a value for each tile of the picture, or NaN where it is ignored."""
 
     sigma: float | None
@@ -68,7 +68,7 @@ def network_inputs(statistics: Floats) -> Floats:
     return np.asarray(np.log(statistics + _OFFSETS).reshape(*statistics.shape[:-2], -1))
 
 
-def read(picture: Picture) -> Reading | None:
+def read(picture: Picture) -> BlurEstimate | None:
     """Run the network of `training/blur.py`."""
     tiles = picture.shared(tiles_of)
     if tiles is None:
@@ -88,7 +88,7 @@ def read(picture: Picture) -> Reading | None:
     maps[:, tiles.kept] = local
     measurable = np.count_nonzero(contrast > _LEAST_CONTRAST) > _FEWEST_TILES * len(contrast)
     visible = np.clip(contrast / _VISIBLE_CONTRAST - 0.5, 0, 1)
-    return Reading(
+    return BlurEstimate(
         sigma if measurable else None, maps[0], maps[1], float(visible.sum()) / len(visible)
     )
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import types
 
-from monitor.measures.shared.kernel import PLANE, kernel
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 WHITE_SHARE = 0.96

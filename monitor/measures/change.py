@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.measures.shared.kernel import PLANE, kernel
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from monitor.measures.shared.kernel import PLANE, kernel
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 # A byte holds two counts of four bits, so 15 rows can be added up column by column.

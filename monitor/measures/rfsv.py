@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 _SIDE = 6

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
+from monitor.kernel import kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import kernel
 from monitor.measures.shared.picture import Picture
 from monitor.measures.shared.shrink import Mask, cells_in_use, shrink
 

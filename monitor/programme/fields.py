@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.measures.shared.kernel import PLANE, kernel
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Plane
 
 _FIELD_ROWS = 48

@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 from numba import types
 
+from monitor.kernel import kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import kernel
 from monitor.programme.causes import FLASHES
 from monitor.programme.glance import COLUMNS, ROWS, THUMBNAIL, Glance
 from monitor.programme.spell import Sightings, Spell

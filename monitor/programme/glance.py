@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 from monitor.measures.shared.shrink import cells_in_use, shrink
 

@@ -4,8 +4,8 @@ from statistics import median
 
 from numba import types
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.area import Box
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Picture, Plane
 
 _SAMPLES = 32

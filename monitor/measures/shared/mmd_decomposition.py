@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numba import types
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Plane
 
 BETA = 0.5

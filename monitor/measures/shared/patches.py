@@ -4,8 +4,8 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Plane
 
 SIDE = 32

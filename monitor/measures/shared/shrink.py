@@ -6,9 +6,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from monitor.kernel import PLANE, kernel
 from monitor.measures.shared.area import Box
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import PLANE, kernel
 from monitor.measures.shared.picture import Plane
 
 Mask = NDArray[np.bool_]

@@ -4,8 +4,8 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from monitor.kernel import kernel
 from monitor.measures.shared.arrays import Floats
-from monitor.measures.shared.kernel import kernel
 
 Indices = NDArray[np.int64]
 Samples = NDArray[np.uint8] | NDArray[np.uint16]

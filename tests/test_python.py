@@ -1,0 +1,87 @@
+"""The public functions take what people have in hand, and misread none of it in silence."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import monitor
+from tests.support import media
+from tests.support.command import vqmon
+
+GREY = media.picture(sigma=3)
+RGB = np.dstack([GREY, GREY // 2, GREY // 4])
+NAMES = ["blur", "brightness"]
+
+
+@pytest.mark.parametrize(
+    ("picture", "channels"),
+    [
+        (RGB[..., ::-1].copy(), "bgr"),
+        (np.dstack([RGB[..., ::-1], GREY]), "bgr"),
+        (np.dstack([RGB, GREY]), "rgb"),
+        (np.asfortranarray(RGB), "rgb"),
+        (RGB.astype(np.uint16) * 257, "rgb"),
+        (RGB / 255, "rgb"),
+        (Image.fromarray(RGB), "bgr"),
+        (Image.fromarray(RGB).convert("CMYK"), "rgb"),
+        (Image.fromarray(RGB).quantize(256), "rgb"),
+    ],
+)
+def test_every_form_of_a_picture_reads_alike(picture, channels):
+    expected = monitor.measure(RGB, NAMES)
+    assert list(expected) == NAMES
+    assert monitor.measure(picture, NAMES, channels=channels) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("picture", "cause"),
+    [
+        (None, "cv2.imread"),
+        ("a.png", "give a file to score"),
+        (RGB.astype(float), "from 0 to 1"),
+        (np.full((64, 64), np.nan), "from 0 to 1"),
+        (GREY.astype(np.uint16) * 4, "8 to 12 bits"),
+        (GREY.astype(int), "not int64"),
+        (RGB.transpose(2, 0, 1), "height x width"),
+    ],
+)
+def test_a_picture_in_doubt_is_refused(picture, cause):
+    with pytest.raises(ValueError, match=cause):
+        monitor.measure(picture, "blur")
+
+
+def test_a_tiny_picture_has_no_blur():
+    assert monitor.measure(media.picture()[:32, :32], "blur") is None
+
+
+def test_an_open_file_scores_as_its_path(sharp_clip):
+    result = monitor.score(io.BytesIO(sharp_clip.read_bytes()))
+    assert result.source == "<BytesIO>"
+    assert result.measures == monitor.score(sharp_clip).measures
+
+
+def test_a_wrong_source_is_named(sharp_clip):
+    with sharp_clip.open() as text:
+        wrong = [(text, "'rb'"), (RGB, "to measure"), (None, "score None")]
+        wrong += [([sharp_clip], "score_all"), (sharp_clip.parent, "is a folder")]
+        for source, cause in wrong:
+            with pytest.raises(ValueError, match=cause):
+                monitor.score(source)
+
+
+def test_many_come_in_order_as_rows_of_the_csv_and_a_bad_one_stops_none(tmp_path):
+    media.clip(tmp_path / "a.mp4")
+    (tmp_path / "b.mp4").write_bytes(b"no video")
+    Image.fromarray(RGB).save(tmp_path / "c.png")
+    results = list(monitor.score_all([tmp_path, tmp_path / "absent.mp4"], jobs=2))
+    names = [(each.source.rpartition("/")[2], bool(each.error)) for each in results]
+    assert names == [("a.mp4", False), ("b.mp4", True), ("c.png", False), ("absent.mp4", True)]
+    printed = vqmon("score", tmp_path / "a.mp4", "--format", "csv").stdout
+    (row,) = csv.DictReader(printed.splitlines())
+    assert [list(each.as_row()) for each in results] == [list(row)] * 4
+    assert results[0].as_row()["blur_mean"] == pytest.approx(float(row["blur_mean"]), rel=1e-3)
+    frame = next(monitor.frame_scores(tmp_path / "a.mp4", ["blur"]))
+    assert list(frame.as_row()) == ["source", "frame", "time", "blur"]
