@@ -80,7 +80,7 @@ class AcceptedFaults:
         if not self.items or descriptor.extent is None:
             return None
         memory = picture.memory
-        has_settled = alert == "moved" and memory.former and not picture.is_astray
+        has_settled = alert == "moved" and memory.former and not picture.is_off_view
         moved_at = memory.moved_at if has_settled else None
         # Until the camera moves again, it is the view's own work to know the place in any light.
         if moved_at is not None and any(item.moved_at == moved_at for item in self.items):

@@ -90,7 +90,7 @@ class CameraTrackers:
         }
 
     @property
-    def is_astray(self) -> bool:
+    def is_off_view(self) -> bool:
         return self.aim.is_fixed and self.reading is not None and self.reading.verdict == "moved"
 
     @property
@@ -156,7 +156,7 @@ class CameraTrackers:
             self.reading,
             self.aim.is_fixed,
             self.aim.kind != "moving",
-            self.is_astray,
+            self.is_off_view,
             self.is_dark,
             self.is_night,
             self.is_infrared,

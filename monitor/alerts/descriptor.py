@@ -114,7 +114,7 @@ class Alert(Generic[Evidence]):
     calm: float = 3.0
     """Seconds without the fault after which it clears."""
     is_on_by_default: bool = True
-    is_news: bool = True
+    is_notified: bool = True
     """If not, only a receiver that names it is told."""
     patience: Mapping[str, float] = field(default_factory=dict)
     """For a cause that may pass by itself, the seconds that it must last before anybody is told."""

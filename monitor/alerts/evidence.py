@@ -37,7 +37,7 @@ class PictureEvidence(NamedTuple):
     reading: Reading | None
     is_fixed: bool
     may_be_fixed: bool
-    is_astray: bool
+    is_off_view: bool
     """Whether a fixed camera's picture is not of the view that it last had."""
 
     is_dark: bool

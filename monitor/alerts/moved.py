@@ -31,7 +31,7 @@ ALERT = Alert(
     compares="shift",
     # The new view is learned, so that a second fault is seen in it.
     stops_learning=False,
-    extent=lambda picture: {"move": 1 + bool(picture.is_astray or picture.memory.former)},
+    extent=lambda picture: {"move": 1 + bool(picture.is_off_view or picture.memory.former)},
     compared_cells=lambda picture: picture.used_cells,
     fires_when=(
         "A fixed camera is turned or zoomed by more than the share `above` of its view, or is "

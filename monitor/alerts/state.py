@@ -103,6 +103,12 @@ class StreamState:
         )
 
     @property
+    def is_in_its_place(self) -> bool:
+        """Whether it is a fixed camera, and shows the view that it has held."""
+        aim = self._camera.aim
+        return self.kind == "camera" and aim.is_fixed and not aim.is_away
+
+    @property
     def is_camera_held_back(self) -> bool:
         """Whether it is a programme, or may be one that opens with a title."""
         programme = self.programme if self.wants_glances else None

@@ -32,7 +32,7 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
     # A filter that sticks by day shows nothing at night, and is not mended by that.
     is_out_of_sight = alarm.firing and picture.is_night and picture.is_infrared
     # Another view has other colours, and what is usual for it is not known yet.
-    is_elsewhere = picture.is_astray and not alarm.firing
+    is_elsewhere = picture.is_off_view and not alarm.firing
     if colour is None or picture.is_dark or is_out_of_sight or is_elsewhere:
         return Finding(None)
     lenience = (1 if picture.may_be_fixed else _ANY_SCENE) / alarm.slack**2

@@ -223,10 +223,14 @@ def _plan(keys: schema.Defaults, rules: tuple[Rule, ...]) -> Plan:
         measures=select([*keys.measures, *needed], keys.markov),
         area=Area(keys.region or Area.region, tuple(keys.ignore)),
         fps=keys.fps,
-        decoding=keys.decode,
+        decoding=keys.decode or "all",
         windows=tuple(sorted(windows)),
         rules=rules,
         view=keys.view,
         every=keys.every,
         kind="camera" if keys.kind == "auto" and keys.view == "fixed" else keys.kind,
+        # Whoever names a rate, or an alert on a measure, counts on the frames.
+        may_decode_less=not (
+            keys.decode or "fps" in keys.model_fields_set or any(rule.measure for rule in rules)
+        ),
     )

@@ -88,8 +88,9 @@ class Defaults(Credentials):
     fps: Annotated[float | None, PlainValidator(parse_fps), NUMBER_OR_TEXT] = Field(
         5, description="Frames scored a second, or `all`."
     )
-    decode: Annotated[Decoding, one_of(*get_args(Decoding))] = Field(
-        "all", description="Which frames are decoded."
+    decode: Annotated[Decoding | None, one_of(*get_args(Decoding))] = Field(
+        None,
+        description="Which frames are decoded. Unset: `auto` if a fixed camera, else `all`.",
     )
     view: Annotated[ViewKind, one_of(*get_args(ViewKind))] = Field(
         "auto", description="Whether the camera is fixed, and so can be moved or partly covered."

@@ -40,6 +40,8 @@ class Plan:
     kind: Kind | Literal["auto"] = "auto"
     programme_rules: tuple[Rule, ...] = PROGRAMME_RULES
     """For a programme, these take the place of the `rules` on the picture and the sound."""
+    may_decode_less: bool = False
+    """Whether `decoding` gives way to `auto` while it is plainly a fixed camera."""
 
     @property
     def may_be_a_programme(self) -> bool:

@@ -62,6 +62,10 @@ class Analysis:
             programme.is_programme or not programme.trackers.is_dozing
         )
 
+    @property
+    def is_plainly_a_fixed_camera(self) -> bool:
+        return self._state.is_in_its_place and not self.is_glanced_closely
+
     def glance(self, metered: MeteredFrame, outage: float) -> None:
         with self._lock:
             self._transitions.add(

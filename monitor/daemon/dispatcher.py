@@ -19,7 +19,7 @@ from monitor.incidents.catching_up import catch_up
 from monitor.incidents.database import Database
 from monitor.incidents.incident import Incident
 from monitor.incidents.recorder import Change, Recorder, RecorderConfig
-from monitor.notify.home_assistant import Reading
+from monitor.notify.home_assistant import SensorStates
 from monitor.notify.senders import Senders
 from monitor.notify.stages import Quiet
 from monitor.presence import presence
@@ -46,7 +46,7 @@ class Dispatcher:
         self.recorder = Recorder(self.database)
         self._workers = workers
         self._names: Collection[str] = ()
-        self.senders = Senders(self.recorder, lambda: any(w.may_have_news for w in workers()))
+        self.senders = Senders(self.recorder, lambda: any(w.may_alert_soon for w in workers()))
         self._labels: Mapping[str, Mapping[str, str]] = {}
         """Of each stream that is or was ours, as the end of a removed one is still notified."""
         self._publisher: Publisher | None = None
@@ -171,9 +171,9 @@ class Dispatcher:
         if self._publisher:
             self._publisher.describe(settings.streams, settings.elsewhere)
 
-    def _readings(self) -> dict[str, Reading]:
+    def _readings(self) -> dict[str, SensorStates]:
         return {
-            status.name: Reading(
+            status.name: SensorStates(
                 # An alert of the other kind of stream is not firing.
                 {rule.name: False for rule in worker.settings.plan.all_rules}
                 | {alert.name: alert.firing for alert in status.alerts},

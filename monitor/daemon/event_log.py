@@ -43,9 +43,9 @@ class EventLog:
 
     def note_transition(self, alert: AlertReport) -> None:
         """The page has these from the incidents, which outlast a restart."""
-        news = f"firing{_evidence(alert)}" if alert.firing else "cleared"
+        change = f"firing{_evidence(alert)}" if alert.firing else "cleared"
         level = logging.WARNING if alert.firing else logging.INFO
-        log.log(level, "stream %r: alert %r %s", self._name, alert.name, news)
+        log.log(level, "stream %r: alert %r %s", self._name, alert.name, change)
 
     def note_load(self, load: Load) -> None:
         if load != self._load:

@@ -14,7 +14,7 @@ from monitor.sources.http_client import Http
 from monitor.sources.segmented.fetcher import Fetcher
 from monitor.sources.segmented.follower import PlayedSegment
 from monitor.sources.segmented.playlist import Resource, Variant
-from monitor.temporal.ladder import RENEWAL_SEGMENTS, Reference, RenditionReport
+from monitor.temporal.rendition_health import RENEWAL_SEGMENTS, Reference, RenditionReport
 
 _MOST_RENDITIONS = 32
 # Of the top rendition's bytes and CPU time. A suspect rendition is sampled whatever it costs.
@@ -134,10 +134,10 @@ class Ladder:
         self._others = others
 
     def _sample_if_due(self, rendition: Rendition, top: PlayedSegment) -> None:
-        if not rendition.has_news:
+        if not rendition.has_new_segments:
             return
         self._balance_the_budget(top)
-        waiting = (each for each in self._others.values() if each.has_news)
+        waiting = (each for each in self._others.values() if each.has_new_segments)
         is_next = rendition is min(waiting, key=lambda each: each.sampled_at)
         is_overdue = presence.running() - rendition.sampled_at > _LONGEST_UNSAMPLED_SECONDS
         can_afford = is_next and self._spare_bytes >= 0 and self._spare_cpu >= 0

@@ -14,7 +14,7 @@ from monitor.errors import InputError, Reason
 from monitor.presence import presence
 from monitor.sources import failures
 from monitor.temporal.delivery import Deliveries, Delivery, Playback, Totals
-from monitor.temporal.ladder import RenditionReport
+from monitor.temporal.rendition_health import RenditionReport
 
 # While we are overloaded, a stream that sends nothing at all has failed on this try.
 _TRIES_IN_OVERLOAD = 2

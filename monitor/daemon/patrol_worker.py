@@ -49,8 +49,8 @@ class PatrolWorker(Worker):
         super().stop()
 
     @property
-    def may_have_news(self) -> bool:
-        return self._is_early or super().may_have_news
+    def may_alert_soon(self) -> bool:
+        return self._is_early or super().may_alert_soon
 
     @property
     def is_neglected(self) -> bool:

@@ -16,7 +16,7 @@ from monitor.presence import presence
 from monitor.sources.segmented.fetcher import Fetcher
 from monitor.sources.segmented.follower import PlayedSegment
 from monitor.sources.segmented.playlist import Playlist, Segment, Variant
-from monitor.temporal.ladder import RenditionHealth, RenditionReport, Sample
+from monitor.temporal.rendition_health import RenditionHealth, RenditionReport, Sample
 
 _MINIATURE, _ROWS_A_CELL = (18, 32), 4
 _DECODED_SECONDS = 1.5
@@ -61,7 +61,7 @@ class Rendition:
         self._stamp: tuple[Segment, float] | None = None
 
     @property
-    def has_news(self) -> bool:
+    def has_new_segments(self) -> bool:
         """Whether it lists a segment that has not been sampled."""
         return (segment := self._next_segment()) is not None and segment != self._sampled
 

@@ -14,7 +14,7 @@ from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat
 from monitor.sources.counts import Count
 from monitor.sources.transport_errors import CONTINUITY
-from monitor.temporal.ladder import RenditionReport
+from monitor.temporal.rendition_health import RenditionReport
 from monitor.temporal.series import MeasureReport
 
 

@@ -9,8 +9,8 @@ from threading import Thread
 
 from monitor.alerts.state import Report
 from monitor.daemon.ladder import Ladder
-from monitor.daemon.naps import Naps
 from monitor.daemon.pace import Load, Pace
+from monitor.daemon.read_batching import ReadBatching
 from monitor.daemon.resources import spare_cpu
 from monitor.daemon.worker import Worker
 from monitor.decode.cpu_slots import cpu_slots
@@ -28,7 +28,7 @@ from monitor.sources.http import Download
 from monitor.sources.snapshot import POLL_SECONDS
 from monitor.sources.source import Source
 from monitor.temporal.keyframe_selector import KeyframeSelector
-from monitor.temporal.ladder import RenditionReport
+from monitor.temporal.rendition_health import RenditionReport
 
 # After so long a wait for one packet, the source has paused, and we are not behind.
 _SOURCE_PAUSED_SECONDS = 0.9
@@ -50,12 +50,12 @@ class StreamWorker(Worker):
         self._keyframe_selector = KeyframeSelector()
         self._watched_until = self._scored_time = -math.inf
         source = self.settings.source
-        may_nap = source.scheme.startswith("rtsp") and source.transport == "tcp"
-        self._naps = Naps(presence.running()) if may_nap else None
+        may_batch = source.scheme.startswith("rtsp") and source.transport == "tcp"
+        self._batching = ReadBatching(presence.running()) if may_batch else None
         self._frame_at, self._away = presence.running(), presence.away()
         self._load = Load.NORMAL
         self._waited_seconds = self._longest_wait = self._outage = 0.0
-        if self.settings.plan.decoding == "auto":
+        if self.settings.plan.decoding == "auto" or self.settings.plan.may_decode_less:
             self._reader.is_wanted = self._is_wanted
         connector = self._receiver.connector
         if source.rendition == "all" and isinstance(connector, Download):
@@ -95,8 +95,10 @@ class StreamWorker(Worker):
             self.link.playback.add(now, waited, stamp, traits.burst, traits.buffer)
         self._waited_seconds += waited
         self._longest_wait = max(self._longest_wait, waited)
-        if self._naps and self._reader.decoding in ("auto", "keyframes"):
-            seconds = self._naps.seconds_after(now, waited, stamp, self._receiver.received_bytes)
+        if self._batching and self._reader.decoding in ("auto", "keyframes"):
+            seconds = self._batching.seconds_after(
+                now, waited, stamp, self._receiver.received_bytes
+            )
             if seconds:
                 time.sleep(seconds)
                 self._waited_seconds += seconds
@@ -105,12 +107,15 @@ class StreamWorker(Worker):
         has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0
         if is_keyframe:
             self._reader.decoding = self._decoding()
-        return self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
+        is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
+        return is_wanted or self._reader.decoding == "keyframes"
 
     def _decoding(self) -> Decoding:
         planned = self.settings.plan.decoding
         if planned == "auto" and self.analysis.report.kind == "programme":
             planned = "all"
+        elif self.settings.plan.may_decode_less and self._needs_few_frames():
+            planned = "auto"
         if planned != "auto":
             return "keyframes" if self._load == Load.KEYFRAMES else planned
         is_close = (
@@ -118,6 +123,11 @@ class StreamWorker(Worker):
         )
         has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
         return "all" if has_room else "auto"
+
+    def _needs_few_frames(self) -> bool:
+        has_keyframes = self._keyframe_selector.has_frequent_keyframes
+        is_a_stream = not (self._reader.is_polled or self._receiver.traits.is_polled)
+        return has_keyframes and is_a_stream and self.analysis.is_plainly_a_fixed_camera
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -228,7 +238,7 @@ class StreamWorker(Worker):
         """Choose, and count the frames that are due but shed."""
         sampler, planned = self.analysis.sampler, self.settings.plan.decoding
         due = sampler.is_due(frame.time)
-        if self._load == Load.KEYFRAMES and planned in ("all", "reference"):
+        if self._reader.decoding == "keyframes" and planned != "keyframes":
             self._skipped += sampler.missed
         is_soon = frame.time < self._scored_time + 1
         if due and is_soon and self._load == Load.THIN_OUT:

@@ -29,15 +29,15 @@ _CLOCK_CHECK_SECONDS = 2.0
 
 class _Saved(NamedTuple):
     at: float
-    news: Hashable
+    essentials: Hashable
     adjustments: Adjustments
 
     @classmethod
     def of(cls, worker: Worker) -> "_Saved":
-        return cls(time.monotonic(), _news(worker.stored), worker.analysis.adjustments)
+        return cls(time.monotonic(), _essentials(worker.stored), worker.analysis.adjustments)
 
 
-def _news(stored: Stored) -> Hashable:
+def _essentials(stored: Stored) -> Hashable:
     """Return what changes only when something is learned that a restart should not lose."""
     learned = stored.learned
     lights, view = frozenset(learned.baselines.by_light), learned.view
@@ -114,7 +114,7 @@ class Supervisor:
         period = max(_SAVING_SECONDS, len(workers) * _SECONDS_A_SAVE)
         for worker in ticked:
             saved = self._saved[worker]
-            if now - saved.at > period or _news(worker.stored) != saved.news:
+            if now - saved.at > period or _essentials(worker.stored) != saved.essentials:
                 self._unsaved[worker] = None
         self.save(*islice(self._unsaved, _SAVES_A_TICK))
         return ticked
@@ -125,7 +125,7 @@ class Supervisor:
             name, before, now = worker.settings.name, self._saved[worker], _Saved.of(worker)
             # A stream that has never learned anything needs no file, unless it has a fault.
             alerts = worker.link.alerts + worker.analysis.report.alerts
-            if now.news or before.news or any(alert.firing for alert in alerts):
+            if now.essentials or before.essentials or any(alert.firing for alert in alerts):
                 baselines.append((worker.settings, worker.stored))
             if now.adjustments != before.adjustments:
                 self._store.save_adjustments(name, now.adjustments)

@@ -28,7 +28,7 @@ from monitor.incidents.timesheet import Judgement
 from monitor.pipeline import MeteredFrame
 from monitor.presence import presence
 from monitor.sources.source import Source
-from monitor.temporal.ladder import RenditionReport
+from monitor.temporal.rendition_health import RenditionReport
 
 _INTERNAL_ERROR = "internal error"
 _RETRY_SECONDS = 0.5
@@ -84,7 +84,7 @@ class Worker(ABC):
         return "judged" if is_up and not (report.doubt or report.is_learning) else "unjudged"
 
     @property
-    def may_have_news(self) -> bool:
+    def may_alert_soon(self) -> bool:
         """Whether it is about to be found down, or back."""
         return any(alert.pending and alert.name == "down" for alert in self.link.alerts)
 

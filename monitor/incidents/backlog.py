@@ -125,7 +125,7 @@ class Backlog:
         self.items = kept
         self.numbered = self._numbered_entries()
 
-    def news_for(self, receiver: str) -> list[DueMessage]:
+    def due_for(self, receiver: str) -> list[DueMessage]:
         entries = (entry for entry in self.numbered if receiver in entry.receivers)
         return [DueMessage(e.incident, e.incident.end is not None, e.at) for e in entries]
 

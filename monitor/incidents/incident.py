@@ -50,17 +50,17 @@ class Incident(NamedTuple):
         return self.cause and self.cause.partition(";")[0]
 
     @property
-    def news_at(self) -> float:
+    def urgent_at(self) -> float:
         """From when on it is worth a message."""
         patience = descriptor_of(self.alert, self.measure).patience
         return self.start + patience.get(self.cause or "", 0)
 
     def is_waiting(self, now: float) -> bool:
-        return self.start < self.news_at > now
+        return self.start < self.urgent_at > now
 
     def is_made_urgent_by(self, later: "Incident") -> bool:
         """Whether it waited, and has now begun again with a cause that does not."""
-        return self.news_at > self.start and bool(later.cause) and later.news_at == later.start
+        return self.urgent_at > self.start and bool(later.cause) and later.urgent_at == later.start
 
     def as_it_began(self) -> "Incident":
         return self._replace(end=None, ending=None)

@@ -35,16 +35,16 @@ class Mailbox:
             and not self._recorder.backlog.items
         ):
             self._unrecorded = set()
-        keys = {item.key for item in self._recorder.backlog.news_for(self._receiver)}
+        keys = {item.key for item in self._recorder.backlog.due_for(self._receiver)}
         with suppress(StoreError):
             keys |= outbox.waiting(self._database, self._receiver, streams)
         return len(keys - self._unrecorded)
 
     def due(self, streams: Collection[str], now: float) -> list[DueMessage]:
-        news = self._recorder.backlog.news_for(self._receiver)
+        due = self._recorder.backlog.due_for(self._receiver)
         with suppress(StoreError):
-            news = outbox.due(self._database, self._receiver, streams, now) + news
-        return list({item.key: item for item in news if item.key not in self._unrecorded}.values())
+            due = outbox.due(self._database, self._receiver, streams, now) + due
+        return list({item.key: item for item in due if item.key not in self._unrecorded}.values())
 
     def snoozed(self, now: float) -> Collection[str]:
         with suppress(StoreError):
@@ -61,7 +61,7 @@ class Mailbox:
         """Return the open incidents whose start is not waiting, each with when it was last sent."""
         with suppress(StoreError):
             pending = outbox.waiting(self._database, self._receiver, streams) | self._unrecorded
-            pending |= {item.key for item in self._recorder.backlog.news_for(self._receiver)}
+            pending |= {item.key for item in self._recorder.backlog.due_for(self._receiver)}
             times = outbox.last_notified(self._database, self._receiver)
             lasting = (i for i in self.lasting(streams) if (i.id, False) not in pending)
             return [(incident, times.get(incident.id, incident.start)) for incident in lasting]
@@ -98,9 +98,9 @@ class Mailbox:
             return lookup.picture(self._recorder, number, moment)
         return None
 
-    def delivered(self, news: list[DueMessage], now: float) -> None:
-        """An end makes its start old news, if that could not be delivered before."""
-        keys = {item.key for item in news} | {(item.incident.id, False) for item in news}
+    def delivered(self, due: list[DueMessage], now: float) -> None:
+        """An end makes its start outdated, if that could not be delivered before."""
+        keys = {item.key for item in due} | {(item.incident.id, False) for item in due}
         self._unrecorded |= keys
         self._recorder.add(partial(outbox.delivered, self._receiver, keys, now))
         self._recorder.flush(_RECORDING_SECONDS)

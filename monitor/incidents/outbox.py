@@ -15,7 +15,7 @@ _FLAPPING_SECONDS = 1800.0
 _RELAPSE_SECONDS = 45.0
 _DIGEST_SECONDS = 600.0
 _RUN_SECONDS = 600.0
-_NEWSWORTHY = [name for name, alert in PROGRAMME_ALERTS.items() if alert.is_news]
+_NOTIFIED = [name for name, alert in PROGRAMME_ALERTS.items() if alert.is_notified]
 _SNOOZED = "SELECT 1 FROM snoozes WHERE stream = ? AND until > ?"
 _BRIEF = (
     'stream = ? AND start > ? AND "end" - start < ? AND measure IS NULL '
@@ -79,7 +79,7 @@ def post_a_run(
         incident.stream,
         incident.start - 2 * _RUN_SECONDS,
         BRIEF_SECONDS,
-        json.dumps(_NEWSWORTHY),
+        json.dumps(_NOTIFIED),
     )
     rows = connection.execute(query, lately).fetchall()
     follows = [later - earlier < _RUN_SECONDS for (_, later), (_, earlier) in pairwise(rows)]
@@ -96,8 +96,8 @@ def post_a_run(
     for receiver in receivers:
         (until,) = connection.execute(held, [receiver, now, *lately]).fetchone()
         due = until or now + (_RELAPSE_SECONDS if is_new else _DIGEST_SECONDS)
-        news = [(receiver, number, is_end, due) for number in numbers for is_end in (False, True)]
-        connection.executemany("INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?)", news)
+        rows = [(receiver, number, is_end, due) for number in numbers for is_end in (False, True)]
+        connection.executemany("INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?)", rows)
 
 
 def _due(now: float, times: int, held_until: float | None, *, is_end: bool) -> float:

@@ -19,7 +19,7 @@ _FIGURES = {
 }
 
 
-class Reading(NamedTuple):
+class SensorStates(NamedTuple):
     firing: Mapping[str, bool]
     figures: Mapping[str, float | None]
     is_programme: bool
@@ -77,7 +77,7 @@ def _device_id(installation: str | None, stream: str) -> str:
     return "--".join(["vqmon", *(identifier(name) for name in (installation, stream) if name)])
 
 
-def alert_states(node: str, name: str, reading: Reading) -> Iterator[tuple[str, str]]:
+def alert_states(node: str, name: str, reading: SensorStates) -> Iterator[tuple[str, str]]:
     for alert, is_firing in reading.firing.items():
         yield (
             _state_topic(node, identifier(name), "binary_sensor", alert),
@@ -85,7 +85,7 @@ def alert_states(node: str, name: str, reading: Reading) -> Iterator[tuple[str, 
         )
 
 
-def figure_states(node: str, name: str, reading: Reading) -> Iterator[tuple[str, str]]:
+def figure_states(node: str, name: str, reading: SensorStates) -> Iterator[tuple[str, str]]:
     """Home Assistant takes `None` for unknown."""
     for figure in _FIGURES:
         value = reading.figures.get(figure)

@@ -30,7 +30,7 @@ _Story = list[Incident]
 
 
 def compose(
-    news: Sequence[DueMessage],
+    due: Sequence[DueMessage],
     now: float,
     fleet: Fleet,
     fits: Callable[[Message], bool] = lambda _: True,
@@ -41,7 +41,7 @@ def compose(
     `lasting` has the open incidents, so that "3 of 45 are down" does not hide earlier ones.
     """
     by_alert: defaultdict[tuple[str, str], dict[int, Incident]] = defaultdict(dict)
-    for incident, is_end, *_ in news:
+    for incident, is_end, *_ in due:
         by_alert[incident.stream, incident.alert][incident.id] = (
             incident if is_end else incident.as_it_began()
         )
@@ -53,7 +53,7 @@ def compose(
     for incident in latest:
         groups[incident.alert, incident.measure, incident.ending, incident.site].append(incident)
     title, link = _title(list(groups.values()), fleet), _link(latest, fleet)
-    is_reminder = all(item.is_reminder for item in news)
+    is_reminder = all(item.is_reminder for item in due)
     title = f"Reminder: {title}" if is_reminder else title
     last_lines = _REMINDER if is_reminder else None, link
     totals = [(group, _total(group, lasting)) for group in groups.values()]

@@ -14,7 +14,7 @@ from monitor.config.settings import Broker, StreamSettings
 from monitor.notify import home_assistant
 from monitor.notify.broker import Connection
 from monitor.notify.discovery import Discovery
-from monitor.notify.home_assistant import DISCOVERY, Reading
+from monitor.notify.home_assistant import DISCOVERY, SensorStates
 
 log = logging.getLogger("vqmon")
 
@@ -27,7 +27,7 @@ class Publisher:
     """Only the newest states matter, so nothing queues while the broker is away."""
 
     def __init__(
-        self, broker: Broker, node: str, read: Callable[[], Mapping[str, Reading]]
+        self, broker: Broker, node: str, read: Callable[[], Mapping[str, SensorStates]]
     ) -> None:
         self.broker = broker
         self._node, self._read = node, read
@@ -101,7 +101,7 @@ class Publisher:
                 count += 1
         return self._start_afresh.is_set() and count > _BURST
 
-    def _publish(self, readings: Mapping[str, Reading]) -> None:
+    def _publish(self, readings: Mapping[str, SensorStates]) -> None:
         if self._start_afresh.is_set():
             self._start_afresh.clear()
             self._published, self._figures_at = {}, -math.inf
@@ -119,7 +119,7 @@ class Publisher:
         if not self._stop.wait(0 if self._sent % _BURST else _BURST_SECONDS):
             self._client.publish(topic, payload, retain=True)
 
-    def _states(self, readings: Mapping[str, Reading]) -> dict[str, str]:
+    def _states(self, readings: Mapping[str, SensorStates]) -> dict[str, str]:
         """Figures change with each frame, so they go out only now and then."""
         states: dict[str, str] = {}
         are_due = time.monotonic() - self._figures_at > _FIGURE_SECONDS

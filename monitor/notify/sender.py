@@ -110,11 +110,11 @@ class Sender:
     def _deliver(self) -> None:
         parts = deque(self._ready(time.time()))
         for _ in range(_MOST_TRIES):
-            if parts and not self._stop.is_set() and not self._send(news := parts.popleft()):
-                half = len(news) // 2
-                parts.extendleft([news[half:], news[:half]] if half else [])
-                self._set_aside(news * (not half))
-        self._set_aside([item for news in parts for item in news])
+            if parts and not self._stop.is_set() and not self._send(due := parts.popleft()):
+                half = len(due) // 2
+                parts.extendleft([due[half:], due[:half]] if half else [])
+                self._set_aside(due * (not half))
+        self._set_aside([item for due in parts for item in due])
         if self.notices:
             self._announce(self.notices[0])
             self.notices.popleft()
@@ -123,19 +123,19 @@ class Sender:
     def _ready(self, now: float) -> list[list[DueMessage]]:
         """Pass what is due through the stages, and return a list for each message."""
         mailbox, receiver, streams = self._mailbox, self.config.receiver, self.config.streams
-        news = mailbox.due(streams, now) if self._waiting else []
+        due = mailbox.due(streams, now) if self._waiting else []
         reminders = self._reminders(now)
-        if not news and not reminders:
+        if not due and not reminders:
             return []
         self._aside = {key: until for key, until in self._aside.items() if until > time.monotonic()}
-        news, reminders = (
+        due, reminders = (
             [item for item in each if item.key not in self._aside]
-            for each in (stages.unless_quiet(news, self._quiet(now)), reminders)
+            for each in (stages.unless_quiet(due, self._quiet(now)), reminders)
         )
-        news = stages.gathered(news, now, self.config.is_more_coming)
-        if not (news or reminders) or not mailbox.can_record():
+        due = stages.gathered(due, now, self.config.is_more_coming)
+        if not (due or reminders) or not mailbox.can_record():
             return []
-        return stages.as_messages(news, reminders, is_webhook=receiver.is_webhook)
+        return stages.as_messages(due, reminders, is_webhook=receiver.is_webhook)
 
     def _quiet(self, now: float) -> stages.Quiet:
         return stages.Quiet.at(now, self._mailbox.snoozed(now), self.config.maintenance)
@@ -161,21 +161,21 @@ class Sender:
             self._announce(summary(day, receiver.filter, self.config.fleet, self._quiet(now), fits))
             mailbox.summarised(now)
 
-    def _send(self, news: list[DueMessage]) -> bool:
+    def _send(self, due: list[DueMessage]) -> bool:
         """Return whether the receiver took it. If the receiver itself fails, that is raised."""
         try:
             if self._service:
                 fleet, fits = self.config.fleet, self._service.fits
-                message = compose(news, time.time(), fleet, fits, self._lasting())
-                self._note_pictures(self._service.send(message, self._photos(news)))
+                message = compose(due, time.time(), fleet, fits, self._lasting())
+                self._note_pictures(self._service.send(message, self._photos(due)))
             else:
-                post_webhook(self.config.receiver.url, news)
+                post_webhook(self.config.receiver.url, due)
         except DeliveryError as error:
             if not error.is_about_the_message:
                 raise
             self._note_failure(error)
             return False
-        self._mailbox.delivered(news, time.time())
+        self._mailbox.delivered(due, time.time())
         self._note_delivery()
         return True
 
@@ -198,13 +198,13 @@ class Sender:
                 raise
             self._note_failure(error)
 
-    def _set_aside(self, news: list[DueMessage]) -> None:
-        self._aside |= {item.key: time.monotonic() + _ASIDE_SECONDS for item in news}
+    def _set_aside(self, due: list[DueMessage]) -> None:
+        self._aside |= {item.key: time.monotonic() + _ASIDE_SECONDS for item in due}
 
-    def _photos(self, news: list[DueMessage]) -> list[Photo]:
-        ended = {item.incident.id for item in news if item.is_end}
+    def _photos(self, due: list[DueMessage]) -> list[Photo]:
+        ended = {item.incident.id for item in due if item.is_end}
         started = [
-            n.incident.as_it_began() for n in news if not n.is_end and n.incident.id not in ended
+            n.incident.as_it_began() for n in due if not n.is_end and n.incident.id not in ended
         ]
         return [
             Photo(

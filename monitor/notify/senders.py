@@ -46,7 +46,7 @@ class Senders:
         ]
 
     def taking(self, incident: Incident) -> list[str]:
-        if not descriptor_of(incident.alert, incident.measure).is_news:
+        if not descriptor_of(incident.alert, incident.measure).is_notified:
             return self.naming(incident)
         return [
             k for k, each in self.by_key.items() if takes(each.config.receiver.filter, incident)

@@ -44,19 +44,19 @@ class Quiet(NamedTuple):
         )
 
 
-def unless_quiet(news: Iterable[DueMessage], quiet: Quiet) -> list[DueMessage]:
+def unless_quiet(due: Iterable[DueMessage], quiet: Quiet) -> list[DueMessage]:
     """What is held stays in the outbox, so a fault that lasts is sent afterwards."""
-    return [item for item in news if not quiet.holds(item.incident)]
+    return [item for item in due if not quiet.holds(item.incident)]
 
 
 def gathered(
-    news: list[DueMessage], now: float, is_more_coming: Callable[[], bool]
+    due: list[DueMessage], now: float, is_more_coming: Callable[[], bool]
 ) -> list[DueMessage]:
     """Return nothing while more of the same may yet arrive."""
-    ages = [now - item.due for item in news]
-    if not news or max(ages) >= _LONGEST_GATHERING_SECONDS:
-        return news
-    return [] if min(ages) < _LULL_SECONDS or is_more_coming() else news
+    ages = [now - item.due for item in due]
+    if not due or max(ages) >= _LONGEST_GATHERING_SECONDS:
+        return due
+    return [] if min(ages) < _LULL_SECONDS or is_more_coming() else due
 
 
 def reminders(
@@ -76,11 +76,9 @@ def is_summary_due(minutes: int, last_sent: float, now: float) -> bool:
 
 
 def as_messages(
-    news: Sequence[DueMessage], again: Sequence[DueMessage], *, is_webhook: bool
+    due: Sequence[DueMessage], again: Sequence[DueMessage], *, is_webhook: bool
 ) -> list[list[DueMessage]]:
     """A webhook gets starts and ends apart. Reminders are always a message of their own."""
-    news = news[:_MOST_IN_A_MESSAGE]
-    parts = (
-        [[n for n in news if n.is_end == end] for end in (False, True)] if is_webhook else [news]
-    )
+    due = due[:_MOST_IN_A_MESSAGE]
+    parts = [[n for n in due if n.is_end == end] for end in (False, True)] if is_webhook else [due]
     return [list(part) for part in (*parts, again[:_MOST_IN_A_MESSAGE]) if part]

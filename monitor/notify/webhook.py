@@ -11,10 +11,10 @@ from monitor.sources.http_client import network_failure, retry_after
 from monitor.sources.http_session import NoRedirects
 
 
-def post_webhook(url: str, news: Sequence[DueMessage], notice: str | None = None) -> None:
-    incidents = (item.incident if item.is_end else item.incident.as_it_began() for item in news)
+def post_webhook(url: str, due: Sequence[DueMessage], notice: str | None = None) -> None:
+    incidents = (item.incident if item.is_end else item.incident.as_it_began() for item in due)
     body: dict[str, object] = {"incidents": [incident.record() for incident in incidents]}
-    if any(item.is_reminder for item in news):
+    if any(item.is_reminder for item in due):
         body["reminder"] = True
     if notice:
         body["notice"] = notice

@@ -14,6 +14,8 @@ _DOUBT_SECONDS = 8.0
 _AFTER_FIRING_SECONDS = 30.0
 # With keyframes further apart, four pictures would take too long, so doubt decodes every frame.
 _RARE_KEYFRAME_SECONDS = 4.5
+# A fault shows only at the next keyframe. No default makes an alert later by more than this.
+_FREQUENT_KEYFRAME_SECONDS = 2.5
 # Blur, a cover or darkness change a keyframe's size, and a freeze that of the frames between.
 _KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.15, 2.0
 _KEYFRAMES_REMEMBERED = 8
@@ -29,6 +31,13 @@ class KeyframeSelector:
         self._keyframe_interval = 0.0
         self._bytes = self._packets = 0
         self._sizes_lately: deque[tuple[float, float]] = deque(maxlen=_KEYFRAMES_REMEMBERED)
+
+    @property
+    def has_frequent_keyframes(self) -> bool:
+        since = self._time - self._keyframe_at
+        return self._keyframe_interval > 0 and (
+            max(self._keyframe_interval, since) <= _FREQUENT_KEYFRAME_SECONDS
+        )
 
     @property
     def needs_all_frames(self) -> bool:

@@ -32,7 +32,7 @@ class Aim:
         self._view = view
         self._trip: _Trip | None = None
         self._brief_trips: list[float] = []
-        self._astray_since, self._looks_astray, self._looks_back = 0.0, 0, 0
+        self._off_view_since, self._looks_off_view, self._looks_back = 0.0, 0, 0
 
     @property
     def is_fixed(self) -> bool:
@@ -45,7 +45,7 @@ class Aim:
     @property
     def is_away(self) -> bool:
         """Whether the newest picture is of another view than the one that it has held."""
-        return self._looks_astray > 0 and (self.kind == "fixed" or self.fixity.seconds > 0)
+        return self._looks_off_view > 0 and (self.kind == "fixed" or self.fixity.seconds > 0)
 
     @property
     def is_proven(self) -> bool:
@@ -60,7 +60,7 @@ class Aim:
 
     def follow(self, clock: float, reading: Reading | None, size: tuple[int, int]) -> Turn | None:
         """Take the view's latest reading, and say what has become of the camera, if anything."""
-        view, is_astray = self._view, reading is not None and reading.verdict == "moved"
+        view, is_off_view = self._view, reading is not None and reading.verdict == "moved"
         if view.memory.former:
             is_back = not (reading and reading.is_as_remembered) and view.is_put_back()
             self._looks_back = self._looks_back + 1 if is_back else 0
@@ -68,11 +68,11 @@ class Aim:
                 view.put_back()
                 self._come_back(clock)
                 return "put back"
-        elif reading and reading.is_recognised and not is_astray:
+        elif reading and reading.is_recognised and not is_off_view:
             self._come_back(clock)
-        self._astray_since = self._astray_since if self._looks_astray else clock
-        self._looks_astray = self._looks_astray + 1 if is_astray else 0
-        if not is_astray:
+        self._off_view_since = self._off_view_since if self._looks_off_view else clock
+        self._looks_off_view = self._looks_off_view + 1 if is_off_view else 0
+        if not is_off_view:
             return None
         self._trip = self._trip or _Trip(clock)
         self._trip.pictures += 1
@@ -96,14 +96,14 @@ class Aim:
         least = _SETTLING_PICTURES, _SETTLING_SECONDS
         if self._roams and not self._view.memory.former:
             least = _ROAMING_PICTURES, self.fixity.patience
-        return self._looks_astray >= least[0] and clock - self._astray_since >= least[1]
+        return self._looks_off_view >= least[0] and clock - self._off_view_since >= least[1]
 
     def _start_again(self, *, keep_former: bool) -> None:
         self._view.start_again(keep_former=keep_former)
-        self._trip, self._looks_astray = self._trip if keep_former else None, 0
+        self._trip, self._looks_off_view = self._trip if keep_former else None, 0
 
     def _come_back(self, clock: float) -> None:
-        trip, self._trip, self._looks_astray = self._trip, None, 0
+        trip, self._trip, self._looks_off_view = self._trip, None, 0
         # One odd picture may be torn.
         if trip is None or trip.pictures < 2 or not self.fixity.seconds:
             return

@@ -1,13 +1,17 @@
 """Patrols, and `decode: auto`."""
 
+import math
 import signal
 from collections import Counter
+from functools import cache
 
+import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
 
 from monitor.daemon.resources import spare_cpu
+from monitor.synthetic import faults
 from monitor.temporal.keyframe_selector import KeyframeSelector
 from tests.support import media
 from tests.support.browser import chromium_page, pictures_load
@@ -133,10 +137,39 @@ def test_auto_glances_until_the_packets_change_and_keeps_to_the_budget():
 def test_auto_calms_down_and_looks_closely_for_a_page_and_a_fault(start, watch, monkeypatch):
     monkeypatch.setattr(spare_cpu, "share", lambda: 1)
     channel = Channel()
-    stream = watch(start(Origin({"/": channel})).url("/live.m3u8"), decode="auto")
+    # It sways by more than a fixed camera may.
+    stream = watch(start(Origin({"/": channel})).url("/live.m3u8"), decode="auto", view="moving")
     before = stream.wait(lambda status: status.baselines and status.picture.time > 22, 60)
     after = stream.wait(lambda status: status.picture.time > before.picture.time)
     assert after.picture.time - before.picture.time > 4
     channel.sigma = 4
     stream.wait(lambda status: [a.name for a in status.alerts if a.firing] == ["blurry"])
     stream.wait(lambda status: stream.worker.look_closely() or not status.picture.is_keyframe)
+
+
+@pytest.mark.waits
+def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
+    start, watch, monkeypatch
+):
+    monkeypatch.setattr(spare_cpu, "share", lambda: 1)
+    channel, covered_from = Channel(), [math.inf]
+
+    def content(number):
+        gain, rng = 0.02 if number >= covered_from[0] else 1, np.random.default_rng(number)
+        pictures = [faults.expose(110 + gain * (media.scene() - 110), 2, rng) for _ in range(10)]
+        return media.encoded(pictures, "mpegts", first_frame=10 * number)
+
+    channel.content = cache(content)
+    url = start(Origin({"/": channel})).url("/live.m3u8")
+    own_alert = {"soft": {"measure": "blur", "above": 9}}
+    plain, custom = watch(url, kind="camera"), watch(url, kind="camera", alerts=own_alert)
+    before = plain.wait(lambda status: status.baselines and status.picture.time > 30, 90)
+    after = plain.wait(lambda status: status.picture.time > before.picture.time)
+    assert after.picture.time - before.picture.time > 4
+    assert custom.status().counters.decoded > 9 * after.picture.time - 30
+    covered_from[0] = channel.newest + 1
+    fired = [
+        each.wait(lambda status: "obscured" in [a.name for a in status.alerts if a.firing])
+        for each in (custom, plain)
+    ]
+    assert fired[1].picture.time - fired[0].picture.time < 2

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from monitor.temporal.ladder import Reference, RenditionHealth, Sample
+from monitor.temporal.rendition_health import Reference, RenditionHealth, Sample
 
 
 def moving(now):

@@ -1,20 +1,20 @@
 import pytest
 
-from monitor.daemon.naps import Naps
+from monitor.daemon.read_batching import ReadBatching
 
 STEP, PACKET_BYTES = 0.04, 20_000
 
 
 def read_for_a_minute(stamp_of):
-    """Return how often it blocked and napped, and the longest that a packet lay unread."""
-    naps, now = Naps(0), 0.0
+    """Return how often it blocked and slept, and the longest that a packet lay unread."""
+    batching, now = ReadBatching(0), 0.0
     blocks = sleeps = longest = 0
     for number in range(1, 1501):
         arrival = number * STEP
         waited = max(arrival - now, 0)
         now += waited
         longest = max(longest, now - arrival)
-        seconds = naps.seconds_after(now, waited, stamp_of(arrival), number * PACKET_BYTES)
+        seconds = batching.seconds_after(now, waited, stamp_of(arrival), number * PACKET_BYTES)
         blocks, sleeps, now = blocks + (waited > 0), sleeps + (seconds > 0), now + seconds
     return blocks, sleeps, longest
 

@@ -6,7 +6,7 @@ Waking for each packet would cost more than the frames that are decoded.
 import math
 
 # A socket's first buffer holds this much, so the camera is not held up.
-_NAP_BYTES, _LONGEST_NAP_SECONDS = 120_000, 0.3
+_BATCH_BYTES, _LONGEST_PAUSE_SECONDS = 120_000, 0.3
 # A packet that took this long to come shows that the socket was empty.
 _DRAINED_SECONDS = 0.004
 # A packet that is this close to its usual delay is the newest, so the socket is empty after it.
@@ -15,7 +15,7 @@ _CAUGHT_UP_SECONDS = 0.04
 _TRUSTED_SECONDS = 3.0
 
 
-class Naps:
+class ReadBatching:
     def __init__(self, now: float) -> None:
         self._last = now, 0
         self._drained_at, self._delay = -math.inf, math.inf
@@ -32,4 +32,4 @@ class Naps:
             return 0.0
         (then, received_then), self._last = self._last, (now, received)
         rate = (received - received_then + 1) / (now - then + 1e-3)
-        return min(_NAP_BYTES / rate, _LONGEST_NAP_SECONDS)
+        return min(_BATCH_BYTES / rate, _LONGEST_PAUSE_SECONDS)
