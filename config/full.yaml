@@ -62,7 +62,7 @@ notify:
 maintenance:
   - {labels: {site: depot}, days: [sat, sun], from: "22:00", to: "06:00"}
 
-heartbeat: {url: "https://pings.example/abc", every: 1m}
+heartbeat: {url: "https://pings.example/abc", every: 20s}
 
 web:
   url: https://vqmon.example.org

@@ -32,6 +32,8 @@ services:
 
   prometheus:
     image: prom/prometheus:v3.5.0
+    # Good time is recorded over 30 days, and Prometheus would keep 15.
+    command: [--config.file=/etc/prometheus/prometheus.yml, --storage.tsdb.path=/prometheus, --storage.tsdb.retention.time=35d]
     ports: ["127.0.0.1:9090:9090"]
     volumes:
       - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
