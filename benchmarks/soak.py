@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import cache
 from itertools import cycle
 from pathlib import Path
 from statistics import median
@@ -27,17 +28,27 @@ from tests.support.servers import MediaMtx
 WARM_UP_SECONDS, FAULT_SECONDS, CALM_SECONDS, ACTION_SECONDS = 300, 3, 40, 15
 
 
+@cache
+def _of_a_programme(number: int) -> bytes:
+    """Return a second of it. It cuts every four, and goes black in its last shot."""
+    pictures = media.pan(10, first=10 * number, seed=number // 4)
+    return media.encoded((p * (number != 14) for p in pictures), "mpegts", first_frame=10 * number)
+
+
 def _streams(stack: ExitStack, folder: Path) -> tuple[dict, list[Relay], list]:
     """Return the configuration, the streams' relays, and the processes that may be killed."""
     mounts = {"h265": camera(codec="h265"), "stopping": camera(stops_after=300)}
     rtsp = stack.enter_context(RtspServer(mounts))
     channel, hook = Channel(), Inbox()
     channel.content = lambda number: segment(number % 8)
+    programme = Channel()
+    programme.content = lambda number: _of_a_programme(number % 16)
     jpegs = [media.jpeg(picture) for picture in media.pan(20)]
     some_cut = [b"--a\r\n\r\n" + jpeg[: 4000 if n % 3 else None] for n, jpeg in enumerate(jpegs)]
     routes = {
         "/": channel,
         "/dash/": DashChannel(period_seconds=20),
+        "/programme/": programme,
         "/hook": hook,
         "/onvif/": OnvifCamera(rtsp.url("h265"), "http://192.0.2.7/still"),
         "/ladder.m3u8": b"#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=2\nlive.m3u8\n"
@@ -52,6 +63,7 @@ def _streams(stack: ExitStack, folder: Path) -> tuple[dict, list[Relay], list]:
         (rtsp.url("h265"), {"decode": "keyframes"}),
         *((origin.url(path), {}) for path in ("/live.m3u8", "/dash/live.mpd", "/still", "/motion")),
         (origin.url("/ladder.m3u8"), {"rendition": "all"}),
+        (origin.url("/programme/live.m3u8"), {}),
         (f"onvif://127.0.0.1:{origin.port}/", LOGIN),
         (f"onvif://127.0.0.1:{origin.port}/", LOGIN | {"every": 2}),
         *((server.url(protocol, "a"), {}) for protocol in server.ports),
@@ -151,6 +163,7 @@ def main(seconds: int) -> None:
             except requests.RequestException:
                 missed += 1
             usage.append((process.num_threads(), process.num_fds(), _own_bytes(process)))
+        programmes = len(daemon.scrape().values("vqmon_stream_kind_info", kind="programme"))
         still_down = daemon.scrape().values("vqmon_stream_up")[1:].count(0)
         crashes = (
             daemon.log.count("restarting")
@@ -166,6 +179,7 @@ def main(seconds: int) -> None:
     trend = [median(each[2] for each in usage[at : at + WARM_UP_SECONDS]) for at in starts]
     print(f"Median MB of each {WARM_UP_SECONDS} s: {[round(size / 1e6) for size in trend]}\n")
     verdicts = Verdicts()
+    verdicts.at_least("Streams that are judged as programmes", programmes, 1)
     verdicts.at_most("Crashes", crashes, 0)
     verdicts.at_most("Pages and actions that failed", server_errors, 0)
     verdicts.at_most("Scrapes that failed or took over a second", missed, 0)

@@ -33,7 +33,7 @@ class Blackness:
             self._before = before if before and self._is_sudden(before) else None
             pictures = before and before.frame, glance.frame
             onset: Onset = "cut" if self._before else "fade"
-            value = max(glance.level, 0) / 255
+            value = round(max(glance.level, 0) / 255, 4)
             self.spell = Spell(glance.time, glance.time, pictures, BLACK, onset, value)
         elif not was_black or spell is None:
             self.spell = None

@@ -1,6 +1,7 @@
 """Each action in Chromium, on a desk and on a phone."""
 
 import re
+from itertools import count
 
 import numpy as np
 import pytest
@@ -8,8 +9,11 @@ import yaml
 from playwright.sync_api import expect
 
 from monitor.daemon import vitals
+from monitor.synthetic import faults
 from monitor.web import boxes
+from tests.support import media
 from tests.support.browser import chromium_page, log_in, pictures_load
+from tests.support.camera import LOOKS, scene
 from tests.support.origin import Origin
 from tests.support.relay import free_port
 from tests.support.site import SnapshotCamera, running_site
@@ -130,6 +134,34 @@ def test_draw_what_to_ignore(page, tmp_path, start):
         page.locator("#ignore summary").press("Enter")
         press(page, "Remove")
         wait_for(lambda: firing(site) == ["dim"])
+
+
+@pytest.mark.servers
+def test_a_box_that_is_drawn_and_removed_hides_no_later_cover(page, tmp_path, start):
+    frames, looks = count(), ["healthy"]
+
+    def busy_street(request):
+        """Something crosses the scene, so that no reading of the view is reused."""
+        number, picture = next(frames), scene().copy()
+        left = 23 * number % (picture.shape[1] - 70)
+        picture[-110:-30, left : left + 70] = scene(1)[:80, :70]
+        shown = LOOKS[looks[-1]](picture)
+        return media.jpeg(faults.expose(shown, 2, np.random.default_rng(number)))
+
+    with running_site(tmp_path, one_camera(start, busy_street, alerts=QUICK)) as site:
+        wait_for(lambda: site.daemon.supervisor.workers["gate"].analysis.learned.fixity.seconds, 90)
+        page.goto(f"{site.url}/streams/gate")
+        log_in(page, "anna", "pw")
+        page.get_by_text("What to ignore").click()
+        wait_for(lambda: pictures_load(page, ".canvas img"))
+        drag(page, (0.98, 0.98), (0.66, 0.02))
+        press(page, "Ignore this box")
+        site.wait_for_pictures("gate", 7)
+        press(page, "Remove")
+        site.wait_for_pictures("gate", 2)
+        assert firing(site) == []
+        looks.append("half covered")
+        expect(page.locator(".trouble")).to_contain_text("It is obscured", timeout=40_000)
 
 
 @pytest.mark.parametrize("turns", range(4))
