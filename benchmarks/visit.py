@@ -70,9 +70,9 @@ def run(verdicts: Verdicts) -> None:
     cv2.setNumThreads(1)
     Memory()
     with snapshot_server() as server:
-        for scene, target in (("calm", 2), ("swaying", 3)):
+        for scene in ("calm", "swaying"):
             ratio, ours, bare = _compare(f"{server}/{scene}/1")
             print(f"A visit of a {scene} scene takes {ours:.1f} ms, and a bare one {bare:.1f} ms")
             verdicts.at_most(
-                f"A visit of a {scene} scene, over a bare fetch and decode", ratio, target
+                f"A visit of a {scene} scene, over a bare fetch and decode", ratio, 1.7
             )

@@ -23,7 +23,7 @@ from monitor.temporal.sighting import (
     is_dim,
 )
 from monitor.temporal.stillness import Stillness
-from monitor.temporal.usual_colour import usual_colour
+from monitor.temporal.usual_colour import LOST, loss, usual_colour
 from monitor.view.aim import Aim, Turn
 from monitor.view.fixity import ViewKind
 from monitor.view.reading import Reading
@@ -95,7 +95,7 @@ class CameraTrackers:
 
     @property
     def is_dark(self) -> bool:
-        return is_dark(self._beside_a_cover(self.levels))
+        return is_dark(self._beside_a_cover(self.levels), self.baseline)
 
     @property
     def is_infrared(self) -> bool:
@@ -130,9 +130,10 @@ class CameraTrackers:
         """Say why an alert's fault is a habit of this camera, if it is."""
         if not self._has_habits or self._is_dead(alert) or self._is_beyond_light(alert):
             return None
-        return self.light.excuse(
-            alert, is_pending=is_pending, is_learned=not self.baseline.is_borrowed
-        )
+        if alert == "tinted" and self.colour and loss(self.balance, self.colour.balance) > LOST:
+            return self.light.habit(alert)
+        is_learned = not self.baseline.is_borrowed
+        return self.light.excuse(alert, is_pending=is_pending, is_learned=is_learned)
 
     def see(
         self, time: float, clock: float | None, seen: Observation, alarms: Mapping[str, Standing]

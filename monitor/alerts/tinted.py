@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from monitor.alerts.descriptor import Alert, Finding, OtherAlerts, Standing, Words
 from monitor.alerts.rule import Rule
+from monitor.temporal.usual_colour import LOST, loss
 
 if TYPE_CHECKING:
     from monitor.alerts.evidence import PictureEvidence
@@ -35,6 +36,9 @@ def _test(alarm: Standing, picture: "PictureEvidence", others: OtherAlerts) -> F
     is_elsewhere = picture.is_off_view and not alarm.firing
     if colour is None or picture.is_dark or is_out_of_sight or is_elsewhere:
         return Finding(None)
+    fall = loss(picture.usual_balance, colour.balance) if picture.is_fixed else 0
+    if fall * alarm.slack > LOST:
+        return Finding(True, fall, LOST)
     lenience = (1 if picture.may_be_fixed else _ANY_SCENE) / alarm.slack**2
     if picture.levels["brightness"] < _DIM:
         lenience *= _DIM_LENIENCE

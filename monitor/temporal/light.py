@@ -153,8 +153,11 @@ class Light:
             or self._goes_on(alert)
         ):
             return "night"
-        is_usual = hours.days_with(alert, _MARGIN_HOURS, _DAYS_TO_KNOW) == _DAYS_TO_KNOW
-        return "usual" if is_usual else None
+        return self.habit(alert)
+
+    def habit(self, alert: str) -> Excuse | None:
+        days = self.known.hours.days_with(alert, _MARGIN_HOURS, _DAYS_TO_KNOW)
+        return "usual" if days == _DAYS_TO_KNOW else None
 
     def learn(
         self, *, by_night: Collection[str], lasting: Collection[str], is_alarmed: bool

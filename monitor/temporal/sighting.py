@@ -12,6 +12,8 @@ DARK_DETAIL = 0.3
 
 # A picture is dark under this and under `DARK_DETAIL`.
 _DARK_BRIGHTNESS = 0.25
+# It is not, if it has this share of a brightness by which it usually shows so much.
+_SAME_LIGHT, _PLAIN_DETAIL = 0.85, 1.5 * DARK_DETAIL
 # Dusk begins under the first of each pair, and dawn over the second: shares of the day's
 # brightness, and what is too little for any day.
 _DUSK_SHARES, _DUSK_BRIGHTNESS = (0.75, 0.8), (0.2, 0.25)
@@ -34,20 +36,30 @@ class Sighting(NamedTuple):
     def of(
         cls, clock: float, levels: Levels, baseline: Baseline, *, is_grey: bool, is_infrared: bool
     ) -> "Sighting":
-        brightness, is_blind = levels["brightness"], is_dark(levels)
+        brightness, is_blind = levels["brightness"], is_dark(levels, baseline)
         is_noisy = levels["noise"] > SOME_NOISE
         is_low = is_infrared or is_dim(brightness, baseline, _USUAL_DAY)
         # Light that shows nothing falls on a cover.
         is_night = is_blind or is_noisy or (is_low and levels["detail"] >= BLANK_DETAIL)
-        is_failing = is_noisy or is_dark({**levels, "detail": levels["detail"] / 2})
+        is_failing = is_noisy or _is_faint(brightness, levels["detail"] / 2)
         return cls(clock, brightness, is_grey, is_night, is_blind, is_failing)
 
 
-def is_dark(levels: Levels) -> bool:
-    is_faint = levels["brightness"] < _DARK_BRIGHTNESS and levels["detail"] < DARK_DETAIL
-    return is_faint or levels["noise"] > 1
+def is_dark(levels: Levels, baseline: Baseline) -> bool:
+    """Detail that goes while the light stays was not lost to the dark."""
+    is_faint = _is_faint(levels["brightness"], levels["detail"])
+    usual = {} if baseline.is_borrowed else baseline.normal
+    has_its_light = (
+        usual.get("detail", 0) > _PLAIN_DETAIL
+        and levels["brightness"] > _SAME_LIGHT * usual["brightness"]
+    )
+    return (is_faint and not has_its_light) or levels["noise"] > 1
 
 
 def is_dim(brightness: float, baseline: Baseline, unknown_day: float = 0) -> bool:
     was_dim, day = baseline.light == "night", baseline.day_brightness or unknown_day
     return brightness < max(_DUSK_BRIGHTNESS[was_dim], _DUSK_SHARES[was_dim] * day)
+
+
+def _is_faint(brightness: float, detail: float) -> bool:
+    return brightness < _DARK_BRIGHTNESS and detail < DARK_DETAIL

@@ -63,6 +63,9 @@ def reading_of(
     )
     has_moved = is_replaced or comparison.shift >= greatest_shift
     verdict = "moved" if has_moved else _verdict(comparison, covered, before)
+    # The head may take it for a lamp that is off. That is for the light to say, on evidence.
+    is_gone = look.is_blank and not comparison.recognises() and (is_cut or before == "hidden")
+    verdict = "hidden" if is_gone and verdict == "clear" else verdict
     cause, is_recognised = (
         max(CAUSES, key=comparison.probabilities.__getitem__),
         comparison.recognises(),

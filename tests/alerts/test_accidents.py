@@ -76,6 +76,17 @@ def test_a_view_that_is_lost_under_infrared_is_no_new_light(look, step):
     assert camera.shows(look, 25) & {"moved", "obscured", "black"}
 
 
+@pytest.mark.parametrize("channel", range(3))
+def test_a_colour_that_is_lost_at_dusk_is_no_night(monkeypatch, channel):
+    kept = np.float32(np.arange(3) != channel)
+    # The plain scene has next to no blue to lose.
+    for look, gain in {"pale": 1, "pale dusk": 0.45, "lost": 0.45 * kept}.items():
+        monkeypatch.setitem(LOOKS, look, lambda rgb, gain=gain: gain * (0.6 * rgb + 70))
+    camera = Camera(1200, "auto")
+    assert camera.shows("pale", 10) | camera.shows("pale dusk", 3) == set()
+    assert camera.shows("lost", 6) == {"tinted"}
+
+
 def test_a_box_that_was_drawn_and_removed_changes_nothing():
     camera = Camera(30, "auto")
     camera.shows("healthy", 10)
