@@ -24,6 +24,7 @@ from monitor.temporal.series import MeasureReport, series_of
 from monitor.view.fixity import ViewKind
 
 _MOST_WITHHELD, _WITHHELD_SECONDS = 20, 120.0
+_HELD_SECONDS = 60.0
 
 
 class Report(NamedTuple):
@@ -103,10 +104,14 @@ class StreamState:
         )
 
     @property
-    def is_in_its_place(self) -> bool:
-        """Whether it is a fixed camera, and shows the view that it has held."""
-        aim = self._camera.aim
-        return self.kind == "camera" and aim.is_fixed and not aim.is_away
+    def is_plainly_a_fixed_camera(self) -> bool:
+        """Whether it shows the view that it has held. Any other may be a programme's next shot."""
+        aim, has_moved = self._camera.aim, self._camera.view.memory.former is not None
+        is_in_place = self.kind == "camera" and aim.is_fixed and not (aim.is_away or has_moved)
+        return is_in_place and (
+            self.programme is None
+            or (aim.fixity.seconds > _HELD_SECONDS and not self.programme.trackers.is_graphic)
+        )
 
     @property
     def is_camera_held_back(self) -> bool:

@@ -64,7 +64,7 @@ class Analysis:
 
     @property
     def is_plainly_a_fixed_camera(self) -> bool:
-        return self._state.is_in_its_place and not self.is_glanced_closely
+        return self._state.is_plainly_a_fixed_camera
 
     def glance(self, metered: MeteredFrame, outage: float) -> None:
         with self._lock:

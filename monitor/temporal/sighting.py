@@ -1,5 +1,6 @@
 """The light of one picture."""
 
+import math
 from typing import NamedTuple
 
 from monitor.temporal.baseline import Baseline, Levels
@@ -12,8 +13,8 @@ DARK_DETAIL = 0.3
 
 # A picture is dark under this and under `DARK_DETAIL`.
 _DARK_BRIGHTNESS = 0.25
-# It is not, if it has this share of a brightness by which it usually shows so much.
-_SAME_LIGHT, _PLAIN_DETAIL = 0.85, 1.5 * DARK_DETAIL
+# It is not, if it keeps this share of its usual brightness and is this many times as blurred.
+_SAME_LIGHT, _DEFOCUSED = 0.85, 3
 # Dusk begins under the first of each pair, and dawn over the second: shares of the day's
 # brightness, and what is too little for any day.
 _DUSK_SHARES, _DUSK_BRIGHTNESS = (0.75, 0.8), (0.2, 0.25)
@@ -46,14 +47,12 @@ class Sighting(NamedTuple):
 
 
 def is_dark(levels: Levels, baseline: Baseline) -> bool:
-    """Detail that goes while the light stays was not lost to the dark."""
+    """Detail that goes to blur while the light stays was not lost to the dark."""
     is_faint = _is_faint(levels["brightness"], levels["detail"])
     usual = {} if baseline.is_borrowed else baseline.normal
-    has_its_light = (
-        usual.get("detail", 0) > _PLAIN_DETAIL
-        and levels["brightness"] > _SAME_LIGHT * usual["brightness"]
-    )
-    return (is_faint and not has_its_light) or levels["noise"] > 1
+    has_its_light = levels["brightness"] > _SAME_LIGHT * usual.get("brightness", math.inf)
+    is_blurred = levels.get("blur", 0) > _DEFOCUSED * usual.get("blur", math.inf)
+    return (is_faint and not (has_its_light and is_blurred)) or levels["noise"] > 1
 
 
 def is_dim(brightness: float, baseline: Baseline, unknown_day: float = 0) -> bool:

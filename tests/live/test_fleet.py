@@ -162,8 +162,8 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     channel.content = cache(content)
     url = start(Origin({"/": channel})).url("/live.m3u8")
     own_alert = {"soft": {"measure": "blur", "above": 9}}
-    plain, custom = watch(url, kind="camera"), watch(url, kind="camera", alerts=own_alert)
-    before = plain.wait(lambda status: status.baselines and status.picture.time > 30, 90)
+    plain, custom = watch(url), watch(url, alerts=own_alert)
+    before = plain.wait(lambda status: status.baselines and status.picture.time > 80, 150)
     after = plain.wait(lambda status: status.picture.time > before.picture.time)
     assert after.picture.time - before.picture.time > 4
     assert custom.status().counters.decoded > 9 * after.picture.time - 30
