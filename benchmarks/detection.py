@@ -20,6 +20,7 @@ from monitor.batch.job import Job
 from monitor.batch.request import Request
 from monitor.batch.results import Event
 from monitor.config.load import load_plan
+from monitor.view.fixity import ViewKind
 
 DEADLINE = 20
 MODES = ("all", "reference", "keyframes", "auto")
@@ -46,11 +47,10 @@ class Outcome:
         return event.alert == self.expected and in_time and (event.end or 0) >= REPAIR_AT
 
 
-def replay(film: Path, mode: str) -> Sequence[Event]:
+def replay(film: Path, mode: str, view: ViewKind = "auto") -> Sequence[Event]:
     # A recording of a screen is a programme, whose slides may stand. Here it plays a camera.
-    plan = replace(
-        load_plan(None), decoding=mode, kind="camera" if "screen_" in film.name else "auto"
-    )
+    kind = "camera" if "screen_" in film.name else "auto"
+    plan = replace(load_plan(None), decoding=mode, kind=kind, view=view)
     return (
         Job(str(film), Request((), decoding="keyframes" if mode == "auto" else mode, replay=plan))
         .run()
@@ -59,11 +59,13 @@ def replay(film: Path, mode: str) -> Sequence[Event]:
 
 
 def tell(story: Story, clip: Path, seed: int, mode: str) -> Outcome:
+    # Keyframes show no edits, so there a cut is a move unless the view is said to be `moving`.
+    view = "moving" if story.name == "scene cuts" and mode in ("keyframes", "auto") else "auto"
     return Outcome(
         story.name,
         clip.stem,
         story.alert,
-        replay(Take(story, clip, seed).film(), mode),
+        replay(Take(story, clip, seed).film(), mode, view),
         DEADLINE + 10 * (mode == "auto"),
     )
 

@@ -204,6 +204,7 @@ def test_the_counters_agree_with_the_health_page_across_a_restart(tmp_path, star
         spend(daemon, "good", 12)
         lens.look = "very soft"
         spend(daemon, "faulty", 6)
+        unjudged = daemon.scrape().value("vqmon_watched_seconds_total", state="unjudged")
         daemon.process.send_signal(signal.SIGTERM)
         daemon.process.wait(30)
     with Daemon(tmp_path, settings, listen=f"127.0.0.1:{port}") as daemon:
@@ -213,6 +214,8 @@ def test_the_counters_agree_with_the_health_page_across_a_restart(tmp_path, star
         (row,) = csv.DictReader(daemon.get("/health.csv").text.splitlines())
         seconds = values(query("increase(vqmon_watched_seconds_total[1h])"), "state")
         assert daemon.scrape().values("vqmon_incidents_total", alert="blurry") == [0]
+        # `increase` cannot see the seconds before Prometheus's first scrape, which are unjudged.
+        unjudged += daemon.scrape().value("vqmon_watched_seconds_total", state="unjudged")
     share = seconds["good"] / (seconds["good"] + seconds["faulty"])
     assert (0.3 < share < 0.8, float(row["good_share"])) == (True, pytest.approx(share, abs=0.01))
-    assert float(row["unjudged_seconds"]) == pytest.approx(seconds["unjudged"], abs=3)
+    assert float(row["unjudged_seconds"]) == pytest.approx(unjudged, abs=3)

@@ -59,7 +59,7 @@ def test_a_wrong_password_and_the_players_page_are_named(tmp_path, start, watch,
     assert all("password" in stream.wait_until_down().failure.message for stream in wrong)
 
 
-def test_a_publisher_that_keeps_dropping_is_one_unstable(tmp_path, start, watch, clips):
+def test_a_publisher_that_keeps_dropping_is_one_unstable(tmp_path, start, watch, clips, caplog):
     server = start(MediaMtx(tmp_path))
     publisher = start(server.publish(clips["h264"], "a"))
     stream = watch(server.url("rtsp", "a"), alerts={"unstable": {"for": 0}, "down": {"for": 0}})
@@ -68,7 +68,7 @@ def test_a_publisher_that_keeps_dropping_is_one_unstable(tmp_path, start, watch,
         publisher.kill()
         stream.wait_until_down()
         publisher.start()
-    fired = [line.split("'")[1] for line in stream.log if "firing" in line]
+    fired = [line.split("'")[3] for line in caplog.messages if "firing" in line]
     assert fired[fired.index("unstable") :] == ["unstable"]
 
 

@@ -189,6 +189,7 @@ def test_a_site_of_two_hundred(page, tmp_path, start):
     settings = {"defaults": {"every": 2, "alerts": QUICK}, "streams": streams, "web": WEB}
     site = start(running_site(tmp_path, settings))
     wait_for(lambda: len(site.daemon.dispatcher.recorder.lasting()) == 10)
+    wait_for(lambda: all(site.status(f"camera {n}").baselines for n in range(0, 200, 20)), 60)
     page.goto(f"{site.url}/?view=compact")
     log_in(page, "anna", "pw")
     expect(page.locator(".site h2")).to_have_text(list("CABD"))

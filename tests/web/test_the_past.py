@@ -107,7 +107,7 @@ def test_a_finished_month_across_a_change_of_configuration(tmp_path, start):
     page.get_by_role("link", name="gate").click()
     expect(page.get_by_label("Period")).to_have_value(MONTH.name)
     expect(page.locator(".line")).to_have_count(10)
-    page.get_by_label("Day").fill(f"{MONTH.name}-12")
+    page.get_by_role("textbox", name="Day").fill(f"{MONTH.name}-12")
     page.get_by_role("button", name="Show").click()
     expect(page.locator(".line")).to_have_text(re.compile("black"))
 
