@@ -66,9 +66,9 @@ class PatrolWorker(Worker):
         """Bring the next visit forward, unless its server wants to be left alone."""
         with self._planning:
             now = time.monotonic()
-            self._is_early |= not self._is_away.is_set()
+            # A visit that is overdue, or under way, is waited for as well.
+            self._is_early |= self._left_alone_until <= now
             if self._is_away.is_set() and self._left_alone_until <= now < self._due_at:
-                self._is_early = True
                 self._plan(now)
 
     def join(self, seconds: float) -> bool:

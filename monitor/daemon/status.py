@@ -46,8 +46,8 @@ class Counters:
     transport: Mapping[Count, int]
 
     @property
-    def continuity_errors(self) -> int | None:
-        return self.transport.get(CONTINUITY)
+    def continuity_errors(self) -> int:
+        return self.transport.get(CONTINUITY, 0)
 
 
 @dataclass(frozen=True, slots=True)

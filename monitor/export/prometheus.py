@@ -30,7 +30,7 @@ _BUILD = version("vqmon"), python_version()
 _LEAN_MEASURES = ("blur", "quality")
 _COUNTERS = (
     "frames_received frames_decoded frames_scored frames_skipped received_bytes decode_errors "
-    "stalls continuity_errors processing_seconds"
+    "stalls processing_seconds"
 ).split()
 _RENDITIONS = {
     "age_seconds": "age",
@@ -172,6 +172,9 @@ def _connections(statuses: list[Status]) -> Iterator[Metric]:
     for name in _COUNTERS:
         rows = [(getattr(s.counters, name.removeprefix("frames_")), s.name) for s in statuses]
         yield from _family(f"{name}_total", "stream", rows)
+    # Segments may restart the counters, so their breaks are not counted.
+    rows = ((s.counters.continuity_errors, s.name) for s in statuses if s.protocol != "hls")
+    yield from _family("continuity_errors_total", "stream", rows)
     rows = ((n, s.name, str(why)) for s in statuses for why, n in s.counters.failures.items())
     yield from _family("connection_failures_total", "stream reason", rows)
 

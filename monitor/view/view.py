@@ -74,6 +74,7 @@ class View:
         """The last picture that showed the view."""
         self._onset = Onset()
         self._hidden_part: Mask | None = None
+        self._left_by_day = False
 
     def read(self, clock: float, thumbnail: Thumbnail, now: Circumstances) -> Reading | None:
         """Until a view is learned, there is no reading."""
@@ -136,7 +137,7 @@ class View:
 
     def _begin(self, memory: Memory) -> None:
         self.memory, self._last, self._seen, self._hidden_part = memory, None, None, None
-        self._onset = Onset()
+        self._onset, self._left_by_day = Onset(), False
 
     def _lies_as(self, looks: Sequence[Look]) -> bool:
         if self._last is None or self._last.look.is_blank or not looks:
@@ -185,6 +186,10 @@ class View:
         is_at_once = seen is not None and self._clock - seen.taken < _AT_ONCE_SECONDS
         reading = reading_of(comparison, self._greatest_shift, before, is_cut=is_cut and is_at_once)
         reading = self._onset.explained(reading, comparison)
+        if self._left_by_day and not is_day and reading.verdict == "hidden":
+            # Dusk does not bring a view back, though it may leave an overlay to be recognised.
+            reading = reading._replace(verdict="moved", shift=1.0, covered=0.0)
+        self._left_by_day = reading.verdict == "moved" and (is_day or self._left_by_day)
         is_new_light = (
             now.may_be_new_light
             and not (is_cut or (peers and comparison.is_unrelated))

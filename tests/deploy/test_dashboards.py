@@ -185,7 +185,8 @@ def check_the_help(scrape):
     assert [
         n for n, text in texts.items() if not re.search("higher is|always 1|direction", text)
     ] == []
-    assert scrape.values("vqmon_continuity_errors_total") == []
+    (on_hls,) = (s.labels["stream"] for s in scrape.samples if s.labels.get("protocol") == "hls")
+    assert scrape.values("vqmon_continuity_errors_total", stream=on_hls) == []
 
 
 def test_the_counters_agree_with_the_health_page_across_a_restart(tmp_path, start):

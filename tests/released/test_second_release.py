@@ -192,7 +192,8 @@ def test_its_incidents_messages_routes_and_series(site):
     assert snooze(**{"for": "2h"}) - snooze() == pytest.approx(3600, abs=60)
 
     def labels():
-        return {s.name: set(s.labels) for s in Scrape(get("/metrics").text).samples}
+        fullest_last = sorted(Scrape(get("/metrics").text).samples, key=lambda s: len(s.labels))
+        return {s.name: set(s.labels) for s in fullest_last}
 
     released = {
         f"vqmon_{name}": set(keys.split()) for keys in SERIES for name in SERIES[keys].split()

@@ -196,10 +196,11 @@ def test_an_error_is_a_page_with_a_way_back(tmp_path, start):
 
 
 def test_ten_cameras_that_lose_focus_together_are_one_message(tmp_path, start):
-    lens, hook = SnapshotCamera(), Inbox()
-    origin = start(Origin({"/a": lens, "/hook": hook}))
+    # Each has its own, as a picture that comes twice is stale, and confirms nothing.
+    lenses, hook = {f"/{n}.jpg": SnapshotCamera() for n in range(10)}, Inbox()
+    origin = start(Origin(lenses | {"/hook": hook}))
     streams = [
-        {"name": str(n), "url": origin.url(f"/a?{n}"), "labels": {"site": "depot"}}
+        {"name": str(n), "url": origin.url(f"/{n}.jpg"), "labels": {"site": "depot"}}
         for n in range(10)
     ]
     settings = {
@@ -209,6 +210,7 @@ def test_ten_cameras_that_lose_focus_together_are_one_message(tmp_path, start):
     }
     site = start(running_site(tmp_path, settings))
     wait_for(lambda: all(site.status(str(n)).counters.scored for n in range(10)), 60)
-    lens.look = "very soft"
+    for lens in lenses.values():
+        lens.look = "very soft"
     wait_for(lambda: hook.bodies, 120)
     assert (len(hook.incidents), len(hook.bodies)) == (10, 1)
