@@ -24,6 +24,7 @@ from monitor.temporal.series import MeasureReport, series_of
 from monitor.view.fixity import ViewKind
 
 _MOST_WITHHELD, _WITHHELD_SECONDS = 20, 120.0
+# Long enough to have seen a programme's edits, and whether a camera has noise.
 _HELD_SECONDS = 60.0
 
 
@@ -108,10 +109,8 @@ class StreamState:
         """Whether it shows the view that it has held. Any other may be a programme's next shot."""
         aim, has_moved = self._camera.aim, self._camera.view.memory.former is not None
         is_in_place = self.kind == "camera" and aim.is_fixed and not (aim.is_away or has_moved)
-        return is_in_place and (
-            self.programme is None
-            or (aim.fixity.seconds > _HELD_SECONDS and not self.programme.trackers.is_graphic)
-        )
+        is_a_slate = self.programme is not None and self.programme.trackers.is_graphic
+        return is_in_place and aim.fixity.seconds > _HELD_SECONDS and not is_a_slate
 
     @property
     def is_camera_held_back(self) -> bool:
