@@ -52,7 +52,7 @@ SERIES = (
     "store_writable "
     "config_last_reload_successful stalls_total received_frame_rate "
     "lag_seconds stream_kind_info stream_labels_info watched_seconds_total incidents_total "
-    "frames_received_total"
+    "frames_received_total continuity_errors_total"
 )
 STATISTICS = "score mean min max sequence_mean baseline"
 
