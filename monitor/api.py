@@ -56,11 +56,11 @@ def measure(
     A measure is None if it has nothing to measure. `markov` is the P, Q and beta of
     `markov_custom`. A wrong argument raises ValueError.
     """
-    pixels, names = pixels_of(picture, channels), _names(name)
-    chosen = select(map(known_name, names), parse_markov(markov) if markov else None)
+    pixels, names = pixels_of(picture, channels), list(map(known_name, _names(name)))
+    chosen = select(names, parse_markov(markov) if markov else None)
     is_grey = pixels.ndim == 2
     luma = np.ascontiguousarray(pixels) if is_grey else rgb_to_luma(pixels)
-    scorer = Scorer(each for each in chosen if each.name in map(known_name, names))
+    scorer = Scorer(each for each in chosen if each.name in names)
     scores = scorer(Picture(luma, chroma=lambda: None if is_grey else rgb_to_chroma(pixels)))
     return scores[known_name(name)] if isinstance(name, str) else scores
 
