@@ -14,7 +14,7 @@ _DOUBT_SECONDS = 8.0
 _AFTER_FIRING_SECONDS = 30.0
 # With keyframes further apart, four pictures would take too long, so doubt decodes every frame.
 _RARE_KEYFRAME_SECONDS = 4.5
-# A fault shows only at the next keyframe. No default makes an alert later by more than this.
+# A cover shows only at the next keyframe, and the default delays its alert by no more than this.
 _FREQUENT_KEYFRAME_SECONDS = 2.5
 # Blur, a cover or darkness change a keyframe's size, and a freeze that of the frames between.
 _KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.15, 2.0
