@@ -276,10 +276,10 @@ class CameraTrackers:
         self._see_the_light(seen.levels)
         may_be_new = self._has_habits and light.may_be_new and seen.levels["detail"] > DARK_DETAIL
         now = Circumstances(self._lighting, may_be_new, light.is_unseen, light.has_switched_colour)
-        self.reading = self.view.read(self._clock, seen.thumbnail, now)
+        self.reading = self.aim.read(self._clock, seen.thumbnail, now)
         # What the view finds, such as a dark cover, tells more of the light.
         self._see_the_light(seen.levels)
-        turn = self.aim.follow(self._clock, self.reading, seen.size)
+        turn = self.aim.follow(self.reading, seen.size)
         if turn == "moved":
             self._former_baselines = self.baseline.learned
         if turn in ("moved", "moved again"):

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from monitor.measures.shared.thumbnail import Thumbnail
 from monitor.view.fixity import Fixity, ViewKind
 from monitor.view.reading import Reading
-from monitor.view.view import View
+from monitor.view.view import Circumstances, View
 
 Turn = Literal["put back", "moved", "moved again", "resized"]
 
@@ -17,6 +18,7 @@ _ROAMING_PICTURES = 24
 _LONGEST_TRIP_SECONDS, _LONGEST_TOUR_SECONDS = 900.0, 7200.0
 # A trip too short for an alert may be a hand before the lens. So many in a day are not.
 _BRIEF_TRIPS, _DAY_SECONDS = 3, 86400.0
+_LONGEST_REST_SECONDS = 60.0
 
 
 @dataclass
@@ -33,6 +35,8 @@ class Aim:
         self._trip: _Trip | None = None
         self._brief_trips: list[float] = []
         self._off_view_since, self._looks_off_view, self._looks_back = 0.0, 0, 0
+        self._first_at: float | None = None
+        self._clock = self._gave_up_at = self._rest = 0.0
 
     @property
     def is_fixed(self) -> bool:
@@ -45,22 +49,34 @@ class Aim:
     @property
     def is_away(self) -> bool:
         """Whether the newest picture is of another view than the one that it has held."""
-        return self._looks_off_view > 0 and (self.kind == "fixed" or self.fixity.seconds > 0)
+        return self._looks_off_view > 0 and not self._has_never_held
 
     @property
     def is_proven(self) -> bool:
         return self.kind == "fixed" or (self.kind == "auto" and self.fixity.is_proven)
+
+    def read(self, clock: float, thumbnail: Thumbnail, now: Circumstances) -> Reading | None:
+        """What has never held a view gives no verdict, so it is tried only now and then."""
+        self._clock = clock
+        self._first_at = clock if self._first_at is None else self._first_at
+        if 0 <= clock - self._gave_up_at < self._rest:
+            return None
+        reading = self._view.read(clock, thumbnail, now)
+        if self._has_never_held and self._view.has_strayed():
+            self._give_up()
+        return reading
 
     def has_held(self, seconds: float) -> None:
         """Take a healthy picture. A first view counts only if it is where it was first seen."""
         if self.is_fixed or self._view.is_where_it_began():
             self.fixity = self.fixity.after(seconds)
         elif not self.fixity.seconds:
-            self._view.start_again(keep_former=False)
+            self._give_up()
 
-    def follow(self, clock: float, reading: Reading | None, size: tuple[int, int]) -> Turn | None:
+    def follow(self, reading: Reading | None, size: tuple[int, int]) -> Turn | None:
         """Take the view's latest reading, and say what has become of the camera, if anything."""
-        view, is_off_view = self._view, reading is not None and reading.verdict == "moved"
+        view, clock = self._view, self._clock
+        is_off_view = reading is not None and reading.verdict == "moved"
         if view.memory.former:
             is_back = not (reading and reading.is_as_remembered) and view.is_put_back()
             self._looks_back = self._looks_back + 1 if is_back else 0
@@ -77,8 +93,12 @@ class Aim:
         self._trip = self._trip or _Trip(clock)
         self._trip.pictures += 1
         has_settled = self._has_settled(clock)
+        if self._has_never_held:
+            if has_settled:
+                self._give_up()
+            return "resized"
         # Another size may be another crop of the sensor, which somebody chose.
-        if size != view.memory.size or not (self.kind == "fixed" or self.fixity.seconds):
+        if size != view.memory.size:
             if has_settled:
                 self._start_again(keep_former=False)
             return "resized"
@@ -91,6 +111,16 @@ class Aim:
     @property
     def _roams(self) -> bool:
         return self.kind == "auto" and self.fixity.longest_trip > 0
+
+    @property
+    def _has_never_held(self) -> bool:
+        return self.kind != "fixed" and not self.fixity.seconds
+
+    def _give_up(self) -> None:
+        """Rest for as long as it has tried so far."""
+        self._start_again(keep_former=False)
+        self._gave_up_at, tried = self._clock, self._clock - (self._first_at or 0)
+        self._rest = min(tried, _LONGEST_REST_SECONDS)
 
     def _has_settled(self, clock: float) -> bool:
         least = _SETTLING_PICTURES, _SETTLING_SECONDS

@@ -29,6 +29,8 @@ _DOUBT_SECONDS = 3600.0
 # A picture is this like the one before: in a new light, and in the same.
 _CONTINUOUS, _UNCHANGED, _SAME_LIGHT = 0.3, 0.55, 0.12
 _AT_ONCE_SECONDS = 1500.0
+# In this time no light changes a view past knowing.
+_MOMENT_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,14 @@ class View:
     def is_where_it_began(self) -> bool:
         """Return whether the last picture lies as the oldest look does."""
         return self._lies_as(self.memory.gallery.looks[:1])
+
+    def has_strayed(self) -> bool:
+        """Return whether a view that is being learned has given way to another within moments."""
+        gallery, last = self.memory.gallery, self._last
+        if gallery.is_ready or not gallery.looks or last is None:
+            return False
+        is_soon = abs(self._clock - gallery.looks[0].taken) < _MOMENT_SECONDS
+        return is_soon and likeness(last.look, gallery.looks[0]) < _CONTINUOUS
 
     def is_put_back(self) -> bool:
         former, last = self.memory.former, self._last
