@@ -6,12 +6,9 @@ from numpy.typing import NDArray
 
 from monitor.kernel import kernel
 from monitor.measures.shared.arrays import Floats
+from monitor.measures.shared.samples import SAMPLES, Samples, Shape, at
 
 Indices = NDArray[np.int64]
-Samples = NDArray[np.uint8] | NDArray[np.uint16]
-"""An image's rows end to end. Indexing that is much cheaper than slicing out a row for each run."""
-Shape = tuple[int, int, int]
-"""Height, width, and the samples from one row to the next."""
 
 LEVELS = 4
 STATISTICS = 18
@@ -25,12 +22,6 @@ _FIXED_POINT = 16
 # Runs of 16 samples in a row, rows, and the step between rows. The coarsest window reaches past
 # its tile. Steps are odd, so that they fall on both fields and on all rows of a codec's blocks.
 _WINDOWS = ((4, 21, 3), (2, 11, 3), (1, 16, 1), (1, 12, 1))
-
-
-@kernel(inline=True)
-def _at(samples: Samples, index: int) -> np.float32:
-    # An unsigned index spares the test for a negative one, which would not vectorise.
-    return np.float32(samples[np.uint64(index)])
 
 
 @kernel()
@@ -58,29 +49,29 @@ def _halve(source: Samples, shape: Shape, shift: int) -> tuple[NDArray[np.uint16
 
 
 @kernel(fastmath=True, inline=True)
-def _tally(lanes: Floats, at: int, before: np.float32, after: np.float32) -> None:
+def _tally(lanes: Floats, here: int, before: np.float32, after: np.float32) -> None:
     """Add one direction's statistics of two successive differences."""
     slope, bend = max(abs(before), abs(after)), abs(after - before)
-    lanes[at + SLOPE * _LANES] += abs(after)
-    lanes[at + SLOPE_ENERGY * _LANES] += np.float32(0.5) * (before * before + after * after)
-    lanes[at + STEEPEST * _LANES] = max(lanes[at + STEEPEST * _LANES], slope)
-    lanes[at + BEND * _LANES] += bend
-    lanes[at + BEND_ENERGY * _LANES] += bend * bend
-    lanes[at + SHARPEST * _LANES] = max(lanes[at + SHARPEST * _LANES], bend)
+    lanes[here + SLOPE * _LANES] += abs(after)
+    lanes[here + SLOPE_ENERGY * _LANES] += np.float32(0.5) * (before * before + after * after)
+    lanes[here + STEEPEST * _LANES] = max(lanes[here + STEEPEST * _LANES], slope)
+    lanes[here + BEND * _LANES] += bend
+    lanes[here + BEND_ENERGY * _LANES] += bend * bend
+    lanes[here + SHARPEST * _LANES] = max(lanes[here + SHARPEST * _LANES], bend)
     # The Markov transition from a rise to a rise, or from a fall to a fall.
-    lanes[at + PERSISTENCE * _LANES] += np.float32(before * after > np.float32(0))
+    lanes[here + PERSISTENCE * _LANES] += np.float32(before * after > np.float32(0))
 
 
 @kernel(fastmath=True, inline=True)
 def _tally_run(lanes: Floats, image: Samples, start: int, pitch: int) -> None:
     for lane in range(_LANES):
-        at = start + lane
-        centre, below = _at(image, at), _at(image, at + pitch)
-        from_left, to_right = centre - _at(image, at - 1), _at(image, at + 1) - centre
-        from_above, to_below = centre - _at(image, at - pitch), below - centre
+        here = start + lane
+        centre, below = at(image, here), at(image, here + pitch)
+        from_left, to_right = centre - at(image, here - 1), at(image, here + 1) - centre
+        from_above, to_below = centre - at(image, here - pitch), below - centre
         _tally(lanes, lane, from_left, to_right)
         _tally(lanes, lane + DOWN * _LANES, from_above, to_below)
-        lanes[lane + TWIST * _LANES] += abs(_at(image, at + pitch + 1) - below - to_right)
+        lanes[lane + TWIST * _LANES] += abs(at(image, here + pitch + 1) - below - to_right)
         lanes[lane + SKEW * _LANES] += (from_left + to_right) * (from_above + to_below)
         lanes[lane + LEVEL_STEPS * _LANES] += np.float32(to_right == np.float32(0))
         lanes[lane + MEAN * _LANES] += centre
@@ -121,11 +112,7 @@ def _measure_level(image: Samples, shape: Shape, level: int, centres: Indices, o
             out[tile, level, index] = _reduce(lanes, index, share, unit)
 
 
-@kernel(
-    types.Array(types.uint8, 1, "C", readonly=True),
-    types.UniTuple(types.int64, 3),
-    types.int64[:, ::1],
-)
+@kernel(*SAMPLES, types.int64[:, ::1])
 def measure(luma: Samples, shape: Shape, centres: Indices) -> Floats:
     """Return the statistics around each centre, as tile by level by statistic."""
     out = np.empty((len(centres), LEVELS, STATISTICS), np.float32)

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from monitor.measures.shared.area import Box
@@ -12,6 +11,7 @@ from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.bars import content_box
 from monitor.measures.shared.circle import circle_of, within
 from monitor.measures.shared.picture import Picture
+from monitor.measures.shared.samples import samples_of
 from monitor.measures.shared.tile_statistics import Indices, measure
 
 TILE = 64
@@ -40,11 +40,7 @@ def tiles_of(picture: Picture) -> Tiles | None:
         return None
     if min(luma.shape) < _PADDED_SIDE:
         luma = np.pad(luma, [(0, max(_PADDED_SIDE - side, 0)) for side in luma.shape], "symmetric")
-    if luma.strides[0] < 0 or luma.strides[1] != 1:
-        luma = np.ascontiguousarray(luma)
-    (height, width), pitch = luma.shape, luma.strides[0]
-    samples = as_strided(luma, ((height - 1) * pitch + width,), (1,))
-    return Tiles(kept, measure(samples, (height, width, pitch), centres))
+    return Tiles(kept, measure(*samples_of(luma), centres))
 
 
 @lru_cache(maxsize=1024)
