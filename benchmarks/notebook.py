@@ -7,6 +7,7 @@ from pathlib import Path
 import av
 import cv2
 from PIL import Image
+from threadpoolctl import threadpool_limits
 
 import monitor
 from benchmarks.commands import ratio
@@ -46,6 +47,8 @@ def _clips() -> list[Path]:
     return [paths[number % len(paths)] for number in range(_COUNT)]
 
 
+# A notebook's BLAS has a thread for each core.
+@threadpool_limits.wrap(os.cpu_count(), "blas")
 def run(verdicts: Verdicts) -> None:
     pictures, clips = _pictures(), _clips()
     readers = {"OpenCV": cv2.imread, "Pillow": lambda path: Image.open(path).convert("RGB")}

@@ -44,7 +44,7 @@ def _compare(url: str) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as folder:
         stream = {"name": "a", "url": url, "every": _EVERY_SECONDS, "view": "fixed"}
         (path := Path(folder, "c.json")).write_text(json.dumps({"streams": [stream]}))
-        worker = PatrolWorker(load_settings(path).streams[0], Stored(Learned()))
+        settings = load_settings(path).streams[0]
     planned, wall, monotonic = [], time.time, time.monotonic
 
     def visit() -> None:
@@ -56,11 +56,13 @@ def _compare(url: str) -> tuple[float, float, float]:
         patch.object(time, "time", lambda: wall() + _EVERY_SECONDS * len(planned)),
         patch.object(time, "monotonic", lambda: monotonic() + _EVERY_SECONDS * len(planned)),
     ):
+        worker = PatrolWorker(settings, Stored(Learned()))
         worker.start()
         for _ in range(_LEARNING_VISITS):
             visit()
         pairs = [(_milliseconds(visit), _milliseconds(lambda: _bare(url))) for _ in range(_BATCHES)]
     assert worker.status().up
+    assert worker.analysis.learned.view.gallery.is_ready
     assert not worker.analysis.report.firing
     ours, bare = zip(*pairs, strict=True)
     return median(a / b for a, b in pairs), median(ours), median(bare)

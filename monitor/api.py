@@ -4,13 +4,15 @@ import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache, partial
 from tempfile import NamedTemporaryFile
 from typing import IO, Any, Literal, overload
 
 import numpy as np
 
+from monitor.batch.blas import one_blas_thread
+from monitor.batch.helpers import Helpers
 from monitor.batch.in_order import in_order
 from monitor.batch.job import Job
 from monitor.batch.request import Request
@@ -61,7 +63,8 @@ def measure(
     is_grey = pixels.ndim == 2
     luma = np.ascontiguousarray(pixels) if is_grey else rgb_to_luma(pixels)
     scorer = Scorer(each for each in chosen if each.name in names)
-    scores = scorer(Picture(luma, chroma=lambda: None if is_grey else rgb_to_chroma(pixels)))
+    with one_blas_thread():
+        scores = scorer(Picture(luma, chroma=lambda: None if is_grey else rgb_to_chroma(pixels)))
     return scores[known_name(name)] if isinstance(name, str) else scores
 
 
@@ -110,7 +113,7 @@ def score_all(
         raise UsageError(f"jobs: write a whole number from 1 up, not {jobs!r}")
     given: Iterable[Any] = sources if _is_many(sources) else [sources]  # type: ignore[assignment]
     inputs = (each for source in given for each in _expanded(source))
-    return in_order(partial(_result_of, request), inputs, jobs or usable_cores())
+    return _results(request, inputs, jobs or usable_cores())
 
 
 def frame_scores(
@@ -200,14 +203,23 @@ def _check(source: object, request: Request) -> None:
 @contextmanager
 def _job(source: Any, request: Request, cores: int) -> Iterator[Job]:
     """An open file is copied, as an MP4 may have its index at its end."""
-    if (path := _path_of(source)) is not None:
-        yield Job(path, request, cores)
-        return
-    name = _name_of(source)
-    with NamedTemporaryFile(prefix="vqmon-") as copy:
-        shutil.copyfileobj(source, copy)
-        copy.flush()
-        yield Job(copy.name, request, cores, name=name)
+    with one_blas_thread():
+        if (path := _path_of(source)) is not None:
+            yield Job(path, request, cores)
+            return
+        with NamedTemporaryFile(prefix="vqmon-") as copy:
+            shutil.copyfileobj(source, copy)
+            copy.flush()
+            yield Job(copy.name, request, cores, name=_name_of(source))
+
+
+def _results(request: Request, inputs: Iterator[Input], jobs: int) -> Iterator[Result]:
+    def result_of(source: Input) -> Result:
+        work = partial(_result_of, request, _path_of(source) or source)
+        return helpers.run(_path_of(source) or "", work) or work()
+
+    with one_blas_thread(), closing(Helpers(jobs)) as helpers:
+        yield from in_order(result_of, inputs, jobs)
 
 
 def _result_of(request: Request, source: Input) -> Result:

@@ -2,12 +2,19 @@
 
 import csv
 import io
+import os
+from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
 from PIL import Image
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import monitor
+from monitor.batch import helpers
+from monitor.batch.job import Job
+from monitor.synthetic.encode import encode
 from tests.support import media
 from tests.support.command import vqmon
 
@@ -85,3 +92,41 @@ def test_many_come_in_order_as_rows_of_the_csv_and_a_bad_one_stops_none(tmp_path
     assert results[0].as_row()["blur_mean"] == pytest.approx(float(row["blur_mean"]), rel=1e-3)
     frame = next(monitor.frame_scores(tmp_path / "a.mp4", ["blur"]))
     assert list(frame.as_row()) == ["source", "frame", "time", "blur"]
+
+
+def _blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if "numpy" in each["filepath"]}
+
+
+def test_blas_has_one_thread_only_while_vqmon_works(clips):
+    with threadpool_limits(2):
+        first, second = monitor.score_all(clips), monitor.frame_scores(clips[0])
+        next(first), next(second)
+        first.close()
+        assert _blas_threads() == {1}
+        second.close()
+        assert _blas_threads() == {2}
+
+
+def test_helpers_give_the_results_that_this_process_would(clips, monkeypatch):
+    expected, here, run = list(monitor.score_all(clips, jobs=1)), [], Job.run
+    monkeypatch.setattr(helpers, "_WORTH_IT_SECONDS", 0)
+    monkeypatch.setattr(Job, "run", lambda job: here.append(job) or run(job))
+    assert list(monitor.score_all(clips, jobs=2)) == expected
+    assert len(here) < len(clips)
+
+
+def test_a_helper_that_dies_leaves_the_work_to_the_caller(clips, monkeypatch):
+    monkeypatch.setattr(helpers, "_WORTH_IT_SECONDS", 0)
+    with closing(helpers.Helpers(2)) as pool:
+        assert pool.run(str(clips[0]), os.getpid) not in (None, os.getpid())
+        assert pool.run(str(clips[0]), partial(os._exit, 1)) is None
+        assert pool.run(str(clips[0]), os.getpid) is None
+
+
+@pytest.fixture
+def clips(tmp_path):
+    paths = [tmp_path / f"{number}.mp4" for number in range(4)]
+    for number, path in enumerate(paths):
+        encode(media.pan(3 + number, width=160, height=160), path, fps=25)
+    return paths

@@ -1,11 +1,13 @@
-"""Many inputs on this machine. Decoders and kernels release the GIL, so threads are enough."""
+"""Many inputs on this machine."""
 
 import os
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from threading import Event
 from typing import Generic, TypeVar
 
+from monitor.batch.helpers import Helpers
 from monitor.batch.job import Job
 from monitor.batch.request import Request
 from monitor.sources.address import public_addresses
@@ -31,7 +33,7 @@ class LocalRun(Generic[Outcome]):
         self._work = work
         self._at_once = 1 if one_at_a_time else max(min(cores, len(locations)), 1)
         self._cores_each = cores // self._at_once
-        self._stop = Event()
+        self._stop, self._helpers = Event(), Helpers(self._at_once)
         self._running: dict[int, Job] = {}
 
     @property
@@ -49,6 +51,7 @@ class LocalRun(Generic[Outcome]):
         finally:
             self._stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
+            self._helpers.close()
 
     def _order(self) -> list[int]:
         """The largest start first, so that none is left running alone at the end."""
@@ -56,9 +59,11 @@ class LocalRun(Generic[Outcome]):
         return sorted(range(len(sizes)), key=lambda index: -sizes[index] * (self._at_once > 1))
 
     def _run(self, index: int) -> tuple[int, Outcome]:
-        job = Job(
-            self._locations[index], self._request, self._cores_each, self._stop, self._names[index]
-        )
+        location, name = self._locations[index], self._names[index]
+        work, new_job = self._work, partial(Job, location, self._request, self._cores_each)
+        if outcome := self._helpers.run(location, lambda: work(new_job(name=name))):
+            return index, outcome
+        job = new_job(self._stop, name)
         self._running[index] = job
         try:
             return index, self._work(job)

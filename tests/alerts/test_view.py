@@ -221,3 +221,14 @@ def test_a_calm_picture_is_seldom_compared(monkeypatch):
     camera.step = 30
     camera.shows("healthy", 120)
     assert 1 <= len(encoded) <= 3
+
+
+def test_what_holds_no_view_is_seldom_compared_and_is_judged_once_it_does(monkeypatch):
+    camera, encoded, encode = Camera(2, view="auto"), [], networks.encode
+    monkeypatch.setattr(networks, "encode", lambda picture: encoded.append(1) or encode(picture))
+    for _ in range(20):
+        assert not camera.shows("healthy", 3) | camera.shows("elsewhere", 2)
+    assert len(encoded) < 30
+    assert not camera.state.learned.fixity.seconds
+    camera.shows("healthy", 45)
+    assert camera.shows("elsewhere", 10) == {"moved"}
