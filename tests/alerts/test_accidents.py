@@ -143,6 +143,8 @@ def test_a_fisheyes_circle_hides_no_fault(monkeypatch, look, alert):
     camera = Camera(view="auto")
     assert not camera.shows("round healthy", 40)
     assert camera.shows(f"round {look}", 20) == {alert}
+    # Nor is it taken out of another camera's view.
+    assert shots.__wrapped__("healthy")[0].thumbnail.used.all()
 
 
 def test_a_white_lamp_in_place_of_infrared_is_no_blur(monkeypatch):

@@ -41,7 +41,7 @@ def thumbnail_of(picture: Picture) -> Thumbnail | None:
     ignored = picture.ignored + tuple(b for b in bars if b.left < b.right and b.top < b.bottom)
     used = cells_in_use((ROWS, COLUMNS), (height, width), ignored)
     if radius := picture.shared(circle_of):
-        used &= within((ROWS, COLUMNS), (height, width), radius - height / ROWS / 2)
+        used = used & within((ROWS, COLUMNS), (height, width), radius - height / ROWS / 2)
     if not used.any():
         return None
     small = shrink(picture.luma, HEIGHT, WIDTH, _MOST_ROWS_A_PIXEL)
