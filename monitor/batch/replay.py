@@ -33,6 +33,8 @@ _OF_ANY_FILE = (
 )
 # A lens that hunts, and a camera with no microphone, are no faults of an unedited shot.
 _NOT_OF_ONE_SHOT = ("blurry", "silent")
+# Learning a view, and each move, take seconds too.
+_HELD_SHARE = 1 / 3
 
 
 class Replay:
@@ -162,9 +164,11 @@ class Replay:
             self.judged = self.understood = self.judged + 1
 
     def _is_a_pan(self, event: Event) -> bool:
-        """In hindsight, a shot that goes from view to view was never a fixed camera's."""
-        programme = self.watcher.state.programme
-        return event.alert == "moved" and bool(programme and programme.trackers.kinds.has_toured)
+        """In hindsight, a shot that mostly goes from view to view was never a fixed camera's."""
+        state, seconds = self.watcher.state, self._last.time if self._last else 0
+        has_toured = state.programme is not None and state.programme.trackers.kinds.has_toured
+        is_mostly_held = state.learned.fixity.seconds > _HELD_SHARE * seconds
+        return event.alert == "moved" and has_toured and not is_mostly_held
 
     def _holds_for_one_shot(self, event: Event) -> bool:
         """An unedited shot is a camera's. If that moves, it is held to a programme's rules too."""

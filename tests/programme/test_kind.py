@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import monitor
+from monitor.programme.kind import Kinds
 from monitor.synthetic import faults, graphics, scenes
 from tests.programme.test_faults import judged
 from tests.support import programme
@@ -59,3 +60,11 @@ def test_keys_that_contradict_a_programme(tmp_path, other):
     )
     run = vqmon("check", tmp_path / "c.yaml")
     assert (run.returncode, "a programme cannot have" in run.stderr) == (2, True)
+
+
+def test_a_move_counts_in_a_file_whose_view_is_held_whatever_passes_through_it(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(Kinds, "has_toured", True)
+    result = judged(write(tmp_path / "a.mp4", fixed(1, 40) + fixed(2, 15)))
+    assert [event.alert for event in result.events] == ["moved"]
