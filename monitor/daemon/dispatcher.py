@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 log = logging.getLogger("vqmon")
 
 OVERLOAD = (
-    "It gets too little processor time to watch its cameras, so faults may be found late. "
-    "No camera is blamed for that. Free the machine, or give vqmon fewer streams."
+    "It gets too little processor time to watch its streams, so faults may be found late. "
+    "None of them is blamed for that. Free the machine, or give vqmon fewer streams."
 )
 
 _FLUSH_SECONDS = 5.0
@@ -46,7 +46,11 @@ class Dispatcher:
         self.recorder = Recorder(self.database)
         self._workers = workers
         self._names: Collection[str] = ()
-        self.senders = Senders(self.recorder, lambda: any(w.may_alert_soon for w in workers()))
+        self.senders = Senders(
+            self.recorder,
+            lambda: any(w.may_alert_soon for w in workers()),
+            lambda: any(w.analysis.report.kind == "programme" for w in workers()),
+        )
         self._labels: Mapping[str, Mapping[str, str]] = {}
         """Of each stream that is or was ours, as the end of a removed one is still notified."""
         self._publisher: Publisher | None = None

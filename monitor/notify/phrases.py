@@ -3,7 +3,7 @@
 import re
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from monitor.alerts.table import words_for
@@ -46,6 +46,12 @@ class Fleet(NamedTuple):
     """How many streams each site has, on all shards."""
     web_url: str | None = None
     disabled: tuple[StreamSettings, ...] = ()
+    has_programmes: Callable[[], bool] = lambda: False
+
+    @property
+    def noun(self) -> str:
+        """What to call one of them."""
+        return "stream" if self.has_programmes() else "camera"
 
 
 def subject(incidents: list[Incident], fleet: Fleet) -> str:
@@ -56,8 +62,9 @@ def subject(incidents: list[Incident], fleet: Fleet) -> str:
         return f"{printable(incidents[0].stream)}{where}"
     size = fleet.sizes.get(site, 0) if site else sum(fleet.sizes.values())
     if len(incidents) > size or incidents[0].ending == "removed":
-        return f"{len(incidents)} cameras{where}"
-    return f"{'All' if len(incidents) == size else f'{len(incidents)} of'} {size} cameras{where}"
+        return f"{len(incidents)} {fleet.noun}s{where}"
+    share = "All" if len(incidents) == size else f"{len(incidents)} of"
+    return f"{share} {size} {fleet.noun}s{where}"
 
 
 def predicate(incidents: list[Incident]) -> str:

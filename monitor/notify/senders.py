@@ -19,7 +19,13 @@ from monitor.sources.address import public_address
 
 
 class Senders:
-    def __init__(self, recorder: Recorder, is_more_coming: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        recorder: Recorder,
+        is_more_coming: Callable[[], bool],
+        has_programmes: Callable[[], bool],
+    ) -> None:
+        self._has_programmes = has_programmes
         self._recorder, self._is_more_coming = recorder, is_more_coming
         self.by_key: Mapping[str, Sender] = {}
         """It is replaced, never changed."""
@@ -65,7 +71,9 @@ class Senders:
         """`streams` are those that are or were this `daemon`'s."""
         old, new, identities = self.by_key, {}, {}
         named = {stream.name: stream for stream in settings.streams}
-        fleet = Fleet(named, settings.site_sizes, settings.web.url, settings.disabled)
+        fleet = Fleet(
+            named, settings.site_sizes, settings.web.url, settings.disabled, self._has_programmes
+        )
         for receiver in settings.receivers:
             config = SenderConfig(
                 receiver, streams, fleet, self._is_more_coming, settings.maintenance

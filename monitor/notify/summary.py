@@ -36,11 +36,12 @@ def summary(
     for incident in lasting:
         latest.pop((incident.stream, incident.alert), None)
     names = [name for name, s in fleet.streams.items() if alert_filter.takes_stream(name, s.labels)]
-    faulty, cameras = len({incident.stream for incident in lasting}), counted(len(names), "camera")
+    faulty, noun = len({incident.stream for incident in lasting}), fleet.noun
+    streams = counted(len(names), noun)
     title = (
-        f"Daily summary: {faulty} of {cameras} {'has' if faulty == 1 else 'have'} a fault"
+        f"Daily summary: {faulty} of {streams} {'has' if faulty == 1 else 'have'} a fault"
         if faulty
-        else f"Daily summary: no open incident on {cameras}"
+        else f"Daily summary: no open incident on {streams}"
     )
     since = clock(day.since, day.now)
     broken = [_broken_line(group, day.now, fleet, quiet) for group in _grouped(lasting)]
@@ -50,8 +51,8 @@ def summary(
     link = fleet.web_url and f"{fleet.web_url}/"
     last_lines = (
         "" if ended else f"Nothing was mended since {since}.",
-        f"Snoozed: {counted(snoozed, 'camera')}." if snoozed else "",
-        f"Disabled, and not watched: {counted(disabled, 'camera')}." if disabled else "",
+        f"Snoozed: {counted(snoozed, noun)}." if snoozed else "",
+        f"Disabled, and not watched: {counted(disabled, noun)}." if disabled else "",
         link,
     )
     for most in _LINES_TO_TRY:

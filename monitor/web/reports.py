@@ -83,12 +83,12 @@ def reports(daemon: Daemon) -> Blueprint:
         ours = {name: worker for name, worker in workers if is_chosen(name, worker.settings.labels)}
         return render_template(
             "monthly.html",
-            subject=", ".join(text for _, text in chosen_labels()) or "All cameras",
+            subject=", ".join(text for _, text in chosen_labels()) or "All streams",
             first=first,
             period=period,
             is_pruned=period.start < time.time() - daemon.settings.retention.seconds,
             total=Health.total("", healths),
-            cameras=[
+            streams=[
                 (h, gravest(h), ours[h.stream].status() if h.stream in ours else None)
                 for h in healths
             ],

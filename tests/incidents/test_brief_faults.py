@@ -17,7 +17,7 @@ from monitor.notify.senders import Senders
 def recorder(tmp_path):
     recorder = Recorder(Database(tmp_path))
     filters = {"all": AlertFilter(), "asking": AlertFilter(alerts=("black", "frozen", "flashing"))}
-    senders = Senders(recorder, bool)
+    senders = Senders(recorder, bool, bool)
     senders.by_key = {
         key: SimpleNamespace(config=SimpleNamespace(receiver=Receiver(key, "", filter=each)))
         for key, each in filters.items()

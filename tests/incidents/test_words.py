@@ -110,3 +110,12 @@ def test_a_name_stays_text():
     message = compose([news("<b>*x*\n@everyone")], NOW, FLEET)
     assert message.title.startswith("<b>*x*\\n@")
     assert "@everyone" not in message.title + message.body
+
+
+def test_channels_are_not_called_cameras():
+    down = [news(name, "down") for name in ("one", "two")]
+    titles = [
+        compose(down, NOW, fleet).title
+        for fleet in (FLEET, FLEET._replace(has_programmes=lambda: True))
+    ]
+    assert titles == [f"2 of 200 {noun} at Depot are down" for noun in ("cameras", "streams")]
