@@ -14,13 +14,16 @@ import psutil
 
 from benchmarks.commands import ratio
 from benchmarks.common import Verdicts, print_markdown
-from benchmarks.footage import FPS, annex_b
+from benchmarks.footage import FPS, annex_b, montage
 from monitor.synthetic.encode import encode
 from tests.support import media
 from tests.support.command import FreshDaemon
 from tests.support.rtsp import RtspServer, mount
 
-_ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 20
+# The seconds are whole loops of the clip, whose keyframes differ in cost.
+_ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 28
+# How to decode, how many streams, and the most CPU that they may take over the bare loop's.
+_RUNS = (("all", 4, 1.15), ("keyframes", 50, 1.15), ("auto", 50, 0.45))
 
 
 def _cores_used(pid: int, scrape: Callable[[], object] = lambda: None) -> float:
@@ -102,17 +105,16 @@ def _scrape_ratio(folder: Path) -> float:
 
 
 def run(verdicts: Verdicts) -> None:
-    camera = mount(annex_b().read_bytes(), fps=FPS, shared=True)
+    rows = []
     with tempfile.TemporaryDirectory() as scratch:
-        with RtspServer({str(number): camera for number in range(5)}) as server:
-            urls = [server.url(str(number % 5)) for number in range(50)]
-            rows = [
-                _watch(verdicts, Path(scratch), urls[:4], "all", 1.15),
-                _watch(verdicts, Path(scratch), urls, "keyframes", 1.15),
-                _watch(verdicts, Path(scratch), urls, "auto", 0.45),
-            ]
+        for clip, runs in ((annex_b(), _RUNS), (montage(), _RUNS[1:2])):
+            camera = mount(clip.read_bytes(), fps=FPS, shared=True)
+            with RtspServer({str(number): camera for number in range(5)}) as server:
+                for decode, count, target in runs:
+                    urls = [server.url(str(number % 5)) for number in range(count)]
+                    rows.append([clip.stem, *_watch(verdicts, Path(scratch), urls, decode, target)])
         verdicts.at_most("A scrape of 500 streams over one of 50", _scrape_ratio(Path(scratch)), 12)
     print_markdown(
-        ["decode", "Streams", "Streams a core", "MB", "Series a stream"],
+        ["Clip", "decode", "Streams", "Streams a core", "MB", "Series a stream"],
         rows,
     )

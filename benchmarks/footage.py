@@ -1,7 +1,8 @@
 """The video that speed is measured on: a real 1080p clip, as a camera sends it at 4 Mbit/s."""
 
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 from pathlib import Path
 
 import av
@@ -29,6 +30,21 @@ def annex_b() -> Path:
         )
 
     return cached(f"speed/camera-{_SECONDS}s.h264", make)
+
+
+def montage() -> Path:
+    """Return as much of three moving cameras, enlarged and cut together."""
+
+    def shot(name: str) -> Iterator[np.ndarray]:
+        with av.open(str(data("clips", name))) as source:
+            for frame in islice(source.decode(video=0), 5 * FPS):
+                yield frame.to_ndarray(width=1920, height=1080, format="rgb24")
+
+    def make(path: Path) -> None:
+        shots = map(shot, ("dashcam_toronto.mp4", "coffee.mp4", "cactus_flower.264"))
+        encode(islice(chain(*shots), _SECONDS * FPS), path, fps=FPS, options=_RATE)
+
+    return cached(f"speed/montage-{_SECONDS}s.h264", make)
 
 
 def programme(seconds: int) -> Path:

@@ -145,7 +145,7 @@ def main(seconds: int) -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         settings, relays, processes = _streams(stack, folder)
-        daemon = stack.enter_context(FreshDaemon(folder, settings))
+        streams, daemon = settings["streams"], stack.enter_context(FreshDaemon(folder, settings))
         injector = FaultInjector(daemon, settings, relays, processes)
         process = psutil.Process(daemon.process.pid)
         usage, missed, server_errors, started = [], 0, 0, time.monotonic()
@@ -163,7 +163,11 @@ def main(seconds: int) -> None:
             except requests.RequestException:
                 missed += 1
             usage.append((process.num_threads(), process.num_fds(), _own_bytes(process)))
-        programmes = len(daemon.scrape().values("vqmon_stream_kind_info", kind="programme"))
+        programmes = [
+            sample.labels["stream"]
+            for sample in daemon.scrape().samples
+            if sample.name == "vqmon_stream_kind_info" and sample.labels["kind"] == "programme"
+        ]
         still_down = daemon.scrape().values("vqmon_stream_up")[1:].count(0)
         crashes = (
             daemon.log.count("restarting")
@@ -175,11 +179,12 @@ def main(seconds: int) -> None:
         for end in (WARM_UP_SECONDS, seconds)
     )
     print(f"{injector.faults} faults. Threads, descriptors and bytes: {before}, then {after}\n")
+    print("Judged as programmes:", *(s["url"] for s in streams if s["name"] in programmes))
     starts = range(0, seconds, WARM_UP_SECONDS)
     trend = [median(each[2] for each in usage[at : at + WARM_UP_SECONDS]) for at in starts]
     print(f"Median MB of each {WARM_UP_SECONDS} s: {[round(size / 1e6) for size in trend]}\n")
     verdicts = Verdicts()
-    verdicts.at_least("Streams that are judged as programmes", programmes, 1)
+    verdicts.at_least("Streams that are judged as programmes", len(programmes), 1)
     verdicts.at_most("Crashes", crashes, 0)
     verdicts.at_most("Pages and actions that failed", server_errors, 0)
     verdicts.at_most("Scrapes that failed or took over a second", missed, 0)
