@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Scores = dict[str, float | None]
 
-_SPARSE_SECONDS = 0.67
+_LIVE_SECONDS = 0.67
 _SUBSAMPLED_LINES = 64
 
 
@@ -29,30 +29,34 @@ class MeteredFrame(NamedTuple):
 class StreamMeters:
     """Is shown each decoded frame, whichever ones are scored."""
 
-    def __init__(
-        self, *, has_quality: bool, is_sparse: bool = False, display: int | None = None
-    ) -> None:
-        self.looks = self._last_encode = None
+    def __init__(self, *, has_quality: bool, display: int | None = None) -> None:
+        self._looks = self._last_encode = None
         if has_quality:
             from monitor.measures.last_encode import LastEncode
             from monitor.measures.looks_meter import LooksMeter
 
-            self._last_encode = LastEncode(_SPARSE_SECONDS) if is_sparse else LastEncode()
-            self.looks = LooksMeter(display)
+            self._last_encode = LastEncode()
+            self._looks = LooksMeter(display)
+
+    def look(self, *, is_close: bool) -> None:
+        """Look less often, as on a live stream. A camera's quality changes slowest of all."""
+        if self._looks and self._last_encode:
+            self._looks.is_close = is_close
+            self._last_encode.look_seconds = max(self._looks.pause, _LIVE_SECONDS)
 
     def add(self, frame: Frame) -> MeteredFrame:
         given: Scores = {"sound_level": frame.sound_level, "loudness": frame.loudness}
-        if self.looks is None or self._last_encode is None:
+        if self._looks is None or self._last_encode is None:
             return MeteredFrame(frame, given)
         estimate = self._last_encode.add(frame)
-        self.looks.add(frame, estimate)
+        self._looks.add(frame, estimate)
         given["last_encode"], given["quantiser"] = estimate or (None, None)
-        lately = self.looks.lately
+        lately = self._looks.lately
         given["quality"], given["resolution"] = (
             (lately.quality, lately.resolution) if lately else (None, None)
         )
-        given["quality_on_display"] = self.looks.on_display
-        return MeteredFrame(frame, given, self.looks.newest)
+        given["quality_on_display"] = self._looks.on_display
+        return MeteredFrame(frame, given, self._looks.newest)
 
 
 def picture_of(

@@ -19,7 +19,6 @@ from monitor.decode.loudness import LoudnessMeter
 from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
-from monitor.measures.looks_meter import CLOSE_SECONDS, SPARSE_SECONDS
 from monitor.measures.table import any_needs, has_loudness
 from monitor.pipeline import MeteredFrame, StreamMeters
 from monitor.presence import presence
@@ -46,7 +45,7 @@ class StreamWorker(Worker):
     _ladder: Ladder | None = None
 
     def start(self, phase: float = 0.0) -> None:
-        self._meters = StreamMeters(has_quality=self._has_quality, is_sparse=True)
+        self._meters = StreamMeters(has_quality=self._has_quality)
         self._keyframe_selector = KeyframeSelector()
         self._watched_until = self._scored_time = -math.inf
         source = self.settings.source
@@ -57,6 +56,7 @@ class StreamWorker(Worker):
         self._waited_seconds = self._longest_wait = self._outage = 0.0
         if self.settings.plan.decoding == "auto" or self.settings.plan.may_decode_less:
             self._reader.is_wanted = self._is_wanted
+        self._reader.may_go_back = self.settings.plan.may_decode_less
         connector = self._receiver.connector
         if source.rendition == "all" and isinstance(connector, Download):
             self._ladder = Ladder(
@@ -105,9 +105,9 @@ class StreamWorker(Worker):
 
     def _is_wanted(self, size: int, is_keyframe: bool, stamp: float | None) -> bool:
         has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0
+        is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
         if is_keyframe:
             self._reader.decoding = self._decoding()
-        is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
         return is_wanted or self._reader.decoding == "keyframes"
 
     def _decoding(self) -> Decoding:
@@ -118,8 +118,11 @@ class StreamWorker(Worker):
             planned = "auto"
         if planned != "auto":
             return "keyframes" if self._load == Load.KEYFRAMES else planned
+        selector = self._keyframe_selector
         is_close = (
-            self._keyframe_selector.needs_all_frames or time.monotonic() < self._watched_until
+            selector.needs_all_frames
+            or (selector.is_startled and self._reader.may_go_back)
+            or time.monotonic() < self._watched_until
         )
         has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
         return "all" if has_room else "auto"
@@ -209,8 +212,7 @@ class StreamWorker(Worker):
             "all",
             "reference",
         )
-        if self._meters.looks:
-            self._meters.looks.pause = CLOSE_SECONDS if is_close else SPARSE_SECONDS
+        self._meters.look(is_close=is_close)
         self._reader.sound.follow(
             is_close=is_close, is_programme=self.analysis.report.kind == "programme"
         )

@@ -2,6 +2,7 @@
 
 import errno
 from collections import deque
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
@@ -61,6 +62,8 @@ class Decoder:
         self.pixel_aspect = 1.0
         self._declared_aspect = track.pixel_aspect
         self._holds_frames = self._skipping = self._has_given = False
+        self._is_repeating = False
+        """Whether the next picture has been given already."""
         self._barren_keyframes = 0
         self._keyframe: av.Packet[Any] | None = None
         """The last packet, if it was decoded alone."""
@@ -76,6 +79,11 @@ class Decoder:
         self._margins = None
         if with_coding and self.codec == "h264":
             self._margins = MarginReader(self._context.extradata or b"")
+
+    @property
+    def is_settled_in(self) -> bool:
+        """Whether it has given a picture, and can do so from a keyframe alone."""
+        return self._has_given and self.may_skip
 
     def decode(
         self, packet: "av.Packet[Any]", *, keyframes_only: bool, is_wanted: bool = True
@@ -108,7 +116,9 @@ class Decoder:
     def stop_skipping(self) -> None:
         """Right after a keyframe, decode it again, so that the frames that need it can follow."""
         if self._keyframe:
-            self._send(self._keyframe)
+            self._holds_frames = True
+            with suppress(av.FFmpegError):
+                self._is_repeating = not self._context.decode(self._keyframe)
             self._keyframe, self._skipping = None, False
 
     def drain(self) -> list[Decoded]:
@@ -117,7 +127,7 @@ class Decoder:
             return []
         decoded = self._send(None)
         self._context.flush_buffers()
-        self._drought = None
+        self._drought, self._is_repeating = None, False
         return decoded
 
     def _send(self, packet: "av.Packet[Any] | None") -> list[Decoded]:
@@ -136,6 +146,8 @@ class Decoder:
             self.errors += 1
             self.passed_over += packet is not None
             return []
+        if pictures and self._is_repeating:
+            pictures, self._is_repeating = pictures[1:], False
         if pictures:
             self._drought, self._has_given = 0, True
         elif packet and self._drought is not None:

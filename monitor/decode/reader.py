@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from threading import Event
+from typing import Any
+
+import av
 
 from monitor.decode.clock import MediaClock, Stamps
 from monitor.decode.decoder import Decoded, Decoder
@@ -24,6 +27,7 @@ _LONGEST_KEYFRAME_WAIT_SECONDS = 60.0
 _LONGEST_LIVE_GAP_SECONDS, _LONGEST_STORED_GAP_SECONDS = 5.0, 300.0
 # Seconds that sound may come after its picture. FFmpeg's muxers allow 10 in a file.
 _LONGEST_LIVE_SOUND_LAG, _LONGEST_STORED_SOUND_LAG = 2.0, 10.0
+_MOST_HELD_PACKETS = 150
 
 
 class Reader:
@@ -48,6 +52,8 @@ class Reader:
         self.decoding = decoding
         self.is_wanted: Callable[[int, bool, float | None], bool] = lambda *_: True
         """Is shown each packet's size, whether it is a keyframe, and its timestamp."""
+        self.may_go_back = False
+        """Whether a change to every frame begins at the last keyframe, and not at the next."""
         self.is_polled = False
         """Whether its owner asks again and again, as each pass ends at once."""
         self._reads_on = self._is_ending = False
@@ -143,18 +149,9 @@ class Reader:
         picture_at = presence.running()
         failure = None
         try:
-            for packet, is_early in early_marked(
-                run.packets, self._start - self.duration, run.track.tick, self._clock.interval
-            ):
-                stamp = None if packet.dts is None else packet.dts * run.track.tick
-                if self._reads_on:
-                    decoder.stop_skipping()
+            for packet, keyframes_only, is_wanted in self._steps(run, decoder):
                 pictures = decoder.decode(
-                    packet,
-                    keyframes_only=is_early
-                    or (self.decoding in ("keyframes", "auto") and not self._reads_on),
-                    is_wanted=not is_early
-                    and self.is_wanted(packet.size, packet.is_keyframe, stamp),
+                    packet, keyframes_only=keyframes_only, is_wanted=is_wanted
                 )
                 self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
@@ -175,6 +172,26 @@ class Reader:
         self.decode_errors += decoder.errors
         if failure:
             raise failure
+
+    def _steps(self, run: Run, decoder: Decoder) -> "Iterator[tuple[av.Packet[Any], bool, bool]]":
+        """Yield each packet, whether only keyframes are decoded, and whether it is a wanted one."""
+        held: list[av.Packet[Any]] = []
+        for packet, is_early in early_marked(
+            run.packets, self._start - self.duration, run.track.tick, self._clock.interval
+        ):
+            stamp = None if packet.dts is None else packet.dts * run.track.tick
+            is_wanted = not is_early and self.is_wanted(packet.size, packet.is_keyframe, stamp)
+            skips = is_early or (self.decoding in ("keyframes", "auto") and not self._reads_on)
+            if not skips and (held or self._reads_on):
+                decoder.stop_skipping()
+            may_wait = skips and self.may_go_back and decoder.is_settled_in
+            if packet.is_keyframe or not may_wait or len(held) >= _MOST_HELD_PACKETS:
+                yield from ((each, skips, False) for each in held)
+                held = []
+            if may_wait and not is_wanted:
+                held.append(packet)
+            else:
+                yield packet, skips, is_wanted
 
     def _timed(self, decoded: Decoded, stamp: float | None, decoder: Decoder) -> Frame:
         self._last_time = self._clock.advance(stamp, decoded.steps)

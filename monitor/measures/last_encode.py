@@ -71,9 +71,9 @@ class _Coding(NamedTuple):
 class LastEncode:
     """Takes each decoded frame in turn, and looks closely at a few a second."""
 
-    def __init__(self, look_seconds: float = _LOOK_SECONDS) -> None:
+    def __init__(self) -> None:
         self.evidence: Evidence | None = None
-        self._look_seconds = look_seconds
+        self.look_seconds = _LOOK_SECONDS
         self._looks: deque[_Look] = deque()
         self._packets: list[Packet] = []
         self._previous: Frame | None = None
@@ -113,14 +113,14 @@ class LastEncode:
         packets, self._packets = self._packets, []
         if min(frame.width, frame.height) < SIDE:
             return False
-        self._next_look = frame.time + self._look_seconds
         self._looks.append(_look(frame, previous, packets, self._coding))
         while frame.time - self._looks[0].time > max(
-            WINDOW_SECONDS, _WINDOW_LOOKS * self._look_seconds
+            WINDOW_SECONDS, _WINDOW_LOOKS * self.look_seconds
         ):
             self._looks.popleft()
         if frame.time - self._began_at >= _LEAST_SECONDS:
             self.evidence = self._gather(frame, self._looks)
+        self._next_look = frame.time + (self.look_seconds if self.evidence else _LOOK_SECONDS)
         return self.evidence is not None
 
     def _learn_coding(self, frame: Frame) -> None:
@@ -146,7 +146,7 @@ class LastEncode:
             return None
         later = [packet for look in looks for packet in look.packets][1:]
         missing = round(len(later) * (_LEAST_SECONDS / (frame.time - self._began_at) - 1))
-        return self._gather(frame, looks, islice(cycle(later), min(missing, _MOST_FPS)))
+        return self._gather(frame, looks, islice(cycle(later), min(max(missing, 0), _MOST_FPS)))
 
     def _gather(
         self, frame: Frame, looks: Sequence[_Look], more: Iterable[Packet] = ()

@@ -11,9 +11,8 @@ from monitor.measures.looks import WINDOWS, WINDOWS_OF_A_STILL, Hints, Look, loo
 from monitor.measures.shared.coded_frame import Frame
 from monitor.measures.shared.picture import Plane
 
-CLOSE_SECONDS, SPARSE_SECONDS = 0.43, 2.1
-"""From look to look. No usual frame rate or pattern of B-frames falls in step with these."""
-
+# From look to look. No usual frame rate or pattern of B-frames falls in step with these.
+_CLOSE_SECONDS, _SPARSE_SECONDS = 0.43, 2.1
 # The figures are those of so many looks, unless the older are further back than these seconds.
 _LOOKS, _LONGEST_SECONDS = 3, 45.0
 _GOLDEN_STEP = 0.618034
@@ -22,7 +21,7 @@ _GOLDEN_STEP = 0.618034
 class LooksMeter:
     def __init__(self, display: int | None = None) -> None:
         """`display` is the height at which the picture is seen, if not at its own."""
-        self.pause = CLOSE_SECONDS
+        self.is_close = True
         self.newest: Look | None = None
         """The look at the last frame, if that had one."""
         self.lately: Look | None = None
@@ -33,6 +32,10 @@ class LooksMeter:
         self._previous: Frame | None = None
         self._count = 0
         self._looked_at = -math.inf
+
+    @property
+    def pause(self) -> float:
+        return _CLOSE_SECONDS if self.is_close else _SPARSE_SECONDS
 
     def add(self, frame: Frame, estimate: Estimate | None) -> None:
         previous, self._previous, self.newest = self._previous, frame, None

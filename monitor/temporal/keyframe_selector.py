@@ -14,7 +14,7 @@ _DOUBT_SECONDS = 8.0
 _AFTER_FIRING_SECONDS = 30.0
 # With keyframes further apart, four pictures would take too long, so doubt decodes every frame.
 _RARE_KEYFRAME_SECONDS = 4.5
-# A cover shows only at the next keyframe, and the default delays its alert by no more than this.
+# A cover shows only at the next keyframe, so the default keeps this much video to go back to.
 _FREQUENT_KEYFRAME_SECONDS = 2.5
 # Blur, a cover or darkness change a keyframe's size, and a freeze that of the frames between.
 _KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.15, 2.0
@@ -23,6 +23,8 @@ _KEYFRAMES_REMEMBERED = 8
 
 class KeyframeSelector:
     def __init__(self) -> None:
+        self.is_startled = False
+        """Whether a keyframe's size has leapt, as at a sudden cover, and a doubt is left."""
         self._time = 0.0
         self._stamp: float | None = None
         self._looked_at = self._keyframe_at = -math.inf
@@ -57,7 +59,10 @@ class KeyframeSelector:
         if math.isfinite(self._keyframe_at):
             self._keyframe_interval = self._time - self._keyframe_at
         self._keyframe_at = self._time
-        in_doubt = self._time < self._doubt_until or self._is_unusual(sizes)
+        has_leapt, is_restless = self._unusual(sizes)
+        is_doubted = self._time < self._doubt_until
+        self.is_startled = has_leapt or (self.is_startled and is_doubted)
+        in_doubt = is_doubted or has_leapt or is_restless
         self._sizes_lately.append(sizes)
         if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
             return False
@@ -70,11 +75,10 @@ class KeyframeSelector:
         if is_in_doubt or (is_firing and self._time - self._fired_at < _AFTER_FIRING_SECONDS):
             self._doubt_until = self._time + _DOUBT_SECONDS
 
-    def _is_unusual(self, sizes: tuple[float, float]) -> bool:
-        lately = zip(*self._sizes_lately, strict=True)
-        return any(
+    def _unusual(self, sizes: tuple[float, float]) -> list[bool]:
+        lately = zip(*(self._sizes_lately or [sizes]), strict=True)
+        changes = _KEYFRAME_CHANGE, _OTHERS_CHANGE
+        return [
             not min(usual) / change <= size <= max(usual) * change
-            for size, usual, change in zip(
-                sizes, lately, (_KEYFRAME_CHANGE, _OTHERS_CHANGE), strict=False
-            )
-        )
+            for size, usual, change in zip(sizes, lately, changes, strict=True)
+        ]

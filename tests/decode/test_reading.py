@@ -193,3 +193,23 @@ def test_a_true_pause_is_kept(tmp_path, sharp_clip):
 
     frames = frames_of(remuxed(sharp_clip, tmp_path / "a.mkv", pause))
     assert [frame.time for frame in frames[14:17]] == pytest.approx([1.4, 31.5, 31.6])
+
+
+@pytest.mark.parametrize("b_frames", ["0", "2"])
+@pytest.mark.parametrize("was_looked_at", [True, False])
+def test_a_change_to_every_frame_goes_back_to_the_last_keyframe(b_frames, was_looked_at, tmp_path):
+    path = media.clip(tmp_path / "clip.mp4", 8, options={"bf": b_frames})
+    reader, keyframes = Reader(Source(str(path)), decoding="auto", with_coding=True), []
+
+    def is_wanted(size, is_keyframe, stamp):
+        keyframes.extend([stamp] * is_keyframe)
+        reader.decoding = "all" if len(keyframes) == 4 else "auto"
+        return is_keyframe and (len(keyframes) == 1 or (len(keyframes) == 3 and was_looked_at))
+
+    reader.is_wanted, reader.may_go_back = is_wanted, True
+    frames, whole = list(reader.frames()), frames_of(path)
+    assert [frame.number for frame in frames] == [0, *range(40, 80)]
+    assert reader.decode_errors == 0
+    for frame in frames:
+        assert frame.time == pytest.approx(whole[frame.number].time)
+        assert np.array_equal(frame.luma(), whole[frame.number].luma())

@@ -155,8 +155,9 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     channel, covered_from = Channel(), [math.inf]
 
     def content(number):
-        gain, rng = 0.02 if number >= covered_from[0] else 1, np.random.default_rng(number)
-        pictures = [faults.expose(110 + gain * (media.scene() - 110), 2, rng) for _ in range(10)]
+        rng = np.random.default_rng(number)
+        gains = [0.02 if number + n / 10 >= covered_from[0] else 1 for n in range(10)]
+        pictures = [faults.expose(110 + gain * (media.scene() - 110), 2, rng) for gain in gains]
         return media.encoded(pictures, "mpegts", first_frame=10 * number)
 
     channel.content = cache(content)
@@ -167,9 +168,11 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     after = plain.wait(lambda status: status.picture.time > before.picture.time)
     assert after.picture.time - before.picture.time > 4
     assert custom.status().counters.decoded > 9 * after.picture.time - 30
-    covered_from[0] = channel.newest + 1
+    covered_from[0] = channel.newest + 1.15
     fired = [
-        each.wait(lambda status: "obscured" in [a.name for a in status.alerts if a.firing])
+        each.wait(lambda status: [a for a in status.alerts if a.name == "obscured" and a.firing])
         for each in (custom, plain)
     ]
+    began = [next(a.began_at for a in status.alerts if a.firing) for status in fired]
+    assert began[1] == pytest.approx(began[0], abs=0.25)
     assert fired[1].picture.time - fired[0].picture.time < 2
