@@ -16,12 +16,14 @@ from monitor.daemon.worker import Worker
 from monitor.decode.cpu_slots import cpu_slots
 from monitor.decode.frame import Frame
 from monitor.decode.loudness import LoudnessMeter
+from monitor.decode.luma import Plane
 from monitor.decode.modes import Decoding
 from monitor.decode.reader import Reader
 from monitor.errors import InputError, Reason
 from monitor.measures.table import any_needs, has_loudness
 from monitor.pipeline import MeteredFrame, StreamMeters
 from monitor.presence import presence
+from monitor.programme.lookout import Lookout
 from monitor.sources import failures
 from monitor.sources.http import Download
 from monitor.sources.snapshot import POLL_SECONDS
@@ -46,7 +48,7 @@ class StreamWorker(Worker):
 
     def start(self, phase: float = 0.0) -> None:
         self._meters = StreamMeters(has_quality=self._has_quality)
-        self._keyframe_selector = KeyframeSelector()
+        self._keyframe_selector, self._lookout = KeyframeSelector(), Lookout()
         self._watched_until = self._scored_time = -math.inf
         source = self.settings.source
         may_batch = source.scheme.startswith("rtsp") and source.transport == "tcp"
@@ -56,7 +58,6 @@ class StreamWorker(Worker):
         self._waited_seconds = self._longest_wait = self._outage = 0.0
         if self.settings.plan.decoding == "auto" or self.settings.plan.may_decode_less:
             self._reader.is_wanted = self._is_wanted
-        self._reader.may_go_back = self.settings.plan.may_decode_less
         connector = self._receiver.connector
         if source.rendition == "all" and isinstance(connector, Download):
             self._ladder = Ladder(
@@ -108,7 +109,13 @@ class StreamWorker(Worker):
         is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
         if is_keyframe:
             self._reader.decoding = self._decoding()
+            may_peek = has_room and self.settings.plan.may_decode_less
+            self._reader.on_peek = self._peek if may_peek else None
         return is_wanted or self._reader.decoding == "keyframes"
+
+    def _peek(self, luma: Plane) -> None:
+        if self._lookout.see(luma):
+            self._keyframe_selector.startle()
 
     def _decoding(self) -> Decoding:
         planned = self.settings.plan.decoding
@@ -121,7 +128,7 @@ class StreamWorker(Worker):
         selector = self._keyframe_selector
         is_close = (
             selector.needs_all_frames
-            or (selector.is_startled and self._reader.may_go_back)
+            or selector.is_startled
             or time.monotonic() < self._watched_until
         )
         has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
@@ -216,6 +223,8 @@ class StreamWorker(Worker):
         self._reader.sound.follow(
             is_close=is_close, is_programme=self.analysis.report.kind == "programme"
         )
+        if frame.is_keyframe and self._reader.on_peek:
+            self._lookout.see(frame.luma())
         metered = self._meters.add(frame)
         self.analysis.glance(metered, self._outage)
         return metered

@@ -113,6 +113,16 @@ class Decoder:
         self._keyframe = packet
         return held_back + alone
 
+    def peek(self, keyframe: "av.Packet[Any]") -> av.VideoFrame | None:
+        """While it skips, decode a keyframe as if it had not come yet."""
+        if not self._skipping:
+            return None
+        pictures = []
+        with cpu_slots, suppress(av.FFmpegError):
+            pictures = self._context.decode(keyframe) + self._context.decode(None)
+        self._context.flush_buffers()
+        return pictures[0] if pictures else None
+
     def stop_skipping(self) -> None:
         """Right after a keyframe, decode it again, so that the frames that need it can follow."""
         if self._keyframe:

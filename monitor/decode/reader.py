@@ -13,6 +13,7 @@ from monitor.decode.decoder import Decoded, Decoder
 from monitor.decode.fields import field_order
 from monitor.decode.frame import Frame
 from monitor.decode.loudness import LoudnessMeter
+from monitor.decode.luma import Plane, luma_of
 from monitor.decode.modes import Decoding
 from monitor.decode.skipping import early_marked
 from monitor.decode.sound import SoundMeter
@@ -52,8 +53,9 @@ class Reader:
         self.decoding = decoding
         self.is_wanted: Callable[[int, bool, float | None], bool] = lambda *_: True
         """Is shown each packet's size, whether it is a keyframe, and its timestamp."""
-        self.may_go_back = False
-        """Whether a change to every frame begins at the last keyframe, and not at the next."""
+        self.on_peek: Callable[[Plane], None] | None = None
+        """Is shown each keyframe before `is_wanted` is, while frames are skipped. With it, a change
+        to every frame goes back to the keyframe before."""
         self.is_polled = False
         """Whether its owner asks again and again, as each pass ends at once."""
         self._reads_on = self._is_ending = False
@@ -180,11 +182,13 @@ class Reader:
             run.packets, self._start - self.duration, run.track.tick, self._clock.interval
         ):
             stamp = None if packet.dts is None else packet.dts * run.track.tick
+            if self.on_peek and packet.is_keyframe and (picture := decoder.peek(packet)):
+                self.on_peek(luma_of(picture))
             is_wanted = not is_early and self.is_wanted(packet.size, packet.is_keyframe, stamp)
             skips = is_early or (self.decoding in ("keyframes", "auto") and not self._reads_on)
             if not skips and (held or self._reads_on):
                 decoder.stop_skipping()
-            may_wait = skips and self.may_go_back and decoder.is_settled_in
+            may_wait = skips and self.on_peek and decoder.is_settled_in
             if packet.is_keyframe or not may_wait or len(held) >= _MOST_HELD_PACKETS:
                 yield from ((each, skips, False) for each in held)
                 held = []

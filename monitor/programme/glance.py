@@ -10,9 +10,11 @@ from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.picture import Picture, Plane
 from monitor.measures.shared.shrink import cells_in_use, shrink
 
-ROWS, COLUMNS = 36, 64
+ROWS, COLUMNS, ROWS_A_CELL = 36, 64, 3
+SAME_SCENE = 0.7
+"""Two thumbnails of one scene have at least this `correlation`."""
 
-_ROWS_A_CELL, _EDGE_ROWS = 3, 24
+_EDGE_ROWS = 24
 # In grey levels. An encoder moves a cell by less than this while it refines a still picture.
 _CODING_NOISE = 0.6
 _MOVED_LEVELS, _BLANK_SPREAD = 3.0, 4.0
@@ -49,7 +51,7 @@ class Glance(NamedTuple):
 def glance_at(
     picture: Picture, time: float, before: Glance | None, frame: Any, *, is_keyframe: bool
 ) -> Glance:
-    thumbnail = shrink(picture.luma, ROWS, COLUMNS, _ROWS_A_CELL)
+    thumbnail = shrink(picture.luma, ROWS, COLUMNS, ROWS_A_CELL)
     if picture.ignored:
         thumbnail[~cells_in_use((ROWS, COLUMNS), picture.luma.shape, picture.ignored)] = (
             picture.black

@@ -3,7 +3,7 @@
 from collections import deque
 
 from monitor.measures.shared.arrays import Floats
-from monitor.programme.glance import Glance, correlation
+from monitor.programme.glance import SAME_SCENE, Glance, correlation
 from monitor.programme.shots import Edit
 
 # A camera's view may change at once when it is covered or turned, and change back. Editing
@@ -11,7 +11,6 @@ from monitor.programme.shots import Edit
 _POINTS = {"cut": 1.0, "dissolve": 1.0, "fade": 1.0, "gap": 0.0}
 _RETURN_SHARE, _PROOF = 0.25, 2.0
 _MEMORY_SECONDS, _MOST_SCENES = 300.0, 16
-_SAME_SCENE = 0.7
 # A cover or a fog leaves less than this share of the contrast.
 _VEILED = 0.4
 # No editor holds one living view for so long.
@@ -60,7 +59,7 @@ class Kinds:
 
     def add_edit(self, edit: Edit, *, is_beside_a_graphic: bool) -> None:
         """A title stands still without being frozen, so a gap beside one is a cut."""
-        is_known = any(correlation(edit.after, scene) > _SAME_SCENE for scene in self._scenes)
+        is_known = any(correlation(edit.after, scene) > SAME_SCENE for scene in self._scenes)
         fainter, stronger = sorted((edit.before.std(), edit.after.std()))
         may_be_a_veil = edit.join == "cut" and fainter < _VEILED * stronger
         points = 1.0 if is_beside_a_graphic else _POINTS[edit.join] * (not may_be_a_veil)
@@ -77,7 +76,7 @@ class Kinds:
             return
         self._looked_at = glance.time
         self._looks, self._graphic_looks = self._looks + 1, self._graphic_looks + is_graphic
-        if self._view is None or correlation(self._view, glance.thumbnail) < _SAME_SCENE:
+        if self._view is None or correlation(self._view, glance.thumbnail) < SAME_SCENE:
             if self._view is not None:
                 self._turns, self._turned_at = self._turns + 1, glance.time
                 self._scenes.append(self._view)

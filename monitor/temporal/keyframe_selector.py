@@ -24,7 +24,8 @@ _KEYFRAMES_REMEMBERED = 8
 class KeyframeSelector:
     def __init__(self) -> None:
         self.is_startled = False
-        """Whether a keyframe's size has leapt, as at a sudden cover, and a doubt is left."""
+        """Whether the picture has changed at once, and a doubt is left."""
+        self._has_changed = False
         self._time = 0.0
         self._stamp: float | None = None
         self._looked_at = self._keyframe_at = -math.inf
@@ -59,15 +60,19 @@ class KeyframeSelector:
         if math.isfinite(self._keyframe_at):
             self._keyframe_interval = self._time - self._keyframe_at
         self._keyframe_at = self._time
-        has_leapt, is_restless = self._unusual(sizes)
         is_doubted = self._time < self._doubt_until
-        self.is_startled = has_leapt or (self.is_startled and is_doubted)
-        in_doubt = is_doubted or has_leapt or is_restless
+        self.is_startled = self._has_changed or (self.is_startled and is_doubted)
+        self._has_changed = False
+        in_doubt = is_doubted or self.is_startled or self._is_unusual(sizes)
         self._sizes_lately.append(sizes)
         if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
             return False
         self._looked_at = self._time
         return True
+
+    def startle(self) -> None:
+        """Note that the coming keyframe is unlike the last."""
+        self._has_changed = True
 
     def note(self, *, is_in_doubt: bool, is_firing: bool) -> None:
         """Take what the last look showed."""
@@ -75,10 +80,11 @@ class KeyframeSelector:
         if is_in_doubt or (is_firing and self._time - self._fired_at < _AFTER_FIRING_SECONDS):
             self._doubt_until = self._time + _DOUBT_SECONDS
 
-    def _unusual(self, sizes: tuple[float, float]) -> list[bool]:
-        lately = zip(*(self._sizes_lately or [sizes]), strict=True)
-        changes = _KEYFRAME_CHANGE, _OTHERS_CHANGE
-        return [
+    def _is_unusual(self, sizes: tuple[float, float]) -> bool:
+        lately = zip(*self._sizes_lately, strict=True)
+        return any(
             not min(usual) / change <= size <= max(usual) * change
-            for size, usual, change in zip(sizes, lately, changes, strict=True)
-        ]
+            for size, usual, change in zip(
+                sizes, lately, (_KEYFRAME_CHANGE, _OTHERS_CHANGE), strict=False
+            )
+        )

@@ -206,10 +206,12 @@ def test_a_change_to_every_frame_goes_back_to_the_last_keyframe(b_frames, was_lo
         reader.decoding = "all" if len(keyframes) == 4 else "auto"
         return is_keyframe and (len(keyframes) == 1 or (len(keyframes) == 3 and was_looked_at))
 
-    reader.is_wanted, reader.may_go_back = is_wanted, True
+    peeked = []
+    reader.is_wanted, reader.on_peek = is_wanted, peeked.append
     frames, whole = list(reader.frames()), frames_of(path)
     assert [frame.number for frame in frames] == [0, *range(40, 80)]
     assert reader.decode_errors == 0
+    assert np.array_equal(peeked, [whole[number].luma() for number in (20, 40, 60)])
     for frame in frames:
         assert frame.time == pytest.approx(whole[frame.number].time)
         assert np.array_equal(frame.luma(), whole[frame.number].luma())

@@ -152,6 +152,8 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     start, watch, monkeypatch
 ):
     monkeypatch.setattr(spare_cpu, "share", lambda: 1)
+    # Rate control can hide a cover from the packets' sizes.
+    monkeypatch.setattr(KeyframeSelector, "_is_unusual", lambda *_: False)
     channel, covered_from = Channel(), [math.inf]
 
     def content(number):
