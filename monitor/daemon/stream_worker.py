@@ -114,8 +114,8 @@ class StreamWorker(Worker):
         return is_wanted or self._reader.decoding == "keyframes"
 
     def _peek(self, luma: Plane) -> None:
-        if self._lookout.see(luma):
-            self._keyframe_selector.startle()
+        if change := self._lookout.see(luma):
+            self._keyframe_selector.expect_a_change(is_whole=change == "whole")
 
     def _decoding(self) -> Decoding:
         planned = self.settings.plan.decoding

@@ -1,5 +1,7 @@
 """Telling at a glance that a camera's picture has been replaced, as by a cover."""
 
+from typing import Literal
+
 from monitor.measures.shared.arrays import Floats
 from monitor.measures.shared.picture import Plane
 from monitor.measures.shared.shrink import shrink
@@ -12,7 +14,8 @@ from monitor.programme.glance import (
     moved_between,
 )
 
-# Two flat pictures do not correlate either, so this share of the cells must differ too.
+Change = Literal["large", "whole"]
+
 _LEAST_CHANGED = 0.3
 
 
@@ -22,12 +25,10 @@ class Lookout:
     def __init__(self) -> None:
         self._last: Floats | None = None
 
-    def see(self, luma: Plane) -> bool:
-        """Take a keyframe, and return whether it is unlike the one before."""
-        before, now = self._last, shrink(luma, ROWS, COLUMNS, ROWS_A_CELL)
-        self._last = now
-        return (
-            before is not None
-            and correlation(before, now) < SAME_SCENE
-            and moved_between(before, now) > _LEAST_CHANGED
-        )
+    def see(self, luma: Plane) -> Change | None:
+        """Take a keyframe, and say how it differs from the one before."""
+        before = self._last
+        now = self._last = shrink(luma, ROWS, COLUMNS, ROWS_A_CELL)
+        if before is None or moved_between(before, now) < _LEAST_CHANGED:
+            return None
+        return "whole" if correlation(before, now) < SAME_SCENE else "large"

@@ -24,8 +24,8 @@ _KEYFRAMES_REMEMBERED = 8
 class KeyframeSelector:
     def __init__(self) -> None:
         self.is_startled = False
-        """Whether the picture has changed at once, and a doubt is left."""
-        self._has_changed = False
+        """Whether the picture has been replaced at once, and a doubt is left."""
+        self._has_changed = self._is_replaced = False
         self._time = 0.0
         self._stamp: float | None = None
         self._looked_at = self._keyframe_at = -math.inf
@@ -61,18 +61,18 @@ class KeyframeSelector:
             self._keyframe_interval = self._time - self._keyframe_at
         self._keyframe_at = self._time
         is_doubted = self._time < self._doubt_until
-        self.is_startled = self._has_changed or (self.is_startled and is_doubted)
-        self._has_changed = False
-        in_doubt = is_doubted or self.is_startled or self._is_unusual(sizes)
+        self.is_startled = self._is_replaced or (self.is_startled and is_doubted)
+        in_doubt = is_doubted or self._has_changed or self._is_unusual(sizes)
+        self._has_changed = self._is_replaced = False
         self._sizes_lately.append(sizes)
         if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
             return False
         self._looked_at = self._time
         return True
 
-    def startle(self) -> None:
+    def expect_a_change(self, *, is_whole: bool) -> None:
         """Note that the coming keyframe is unlike the last."""
-        self._has_changed = True
+        self._has_changed, self._is_replaced = True, is_whole
 
     def note(self, *, is_in_doubt: bool, is_firing: bool) -> None:
         """Take what the last look showed."""

@@ -57,4 +57,4 @@ def watching(folder):
         for worker in workers:
             worker.stop()
     for worker in workers:
-        wait_for(lambda worker=worker: worker.tick() or not worker.thread.is_alive(), 25)
+        wait_for(lambda worker=worker: worker.tick() and not worker.thread.is_alive(), 25)
