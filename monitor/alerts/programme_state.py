@@ -7,8 +7,10 @@ from monitor.alerts.judge import Judge, Reasoning
 from monitor.alerts.programme.spells import BRIEF_SECONDS
 from monitor.alerts.rule import Rule
 from monitor.programme import causes
+from monitor.programme.kind import ViewSight
 from monitor.programme.spell import Evidence, Limits, Spell
 from monitor.programme.trackers import ProgrammeTrackers, Sight
+from monitor.view.reading import Reading
 
 # Sound that outlasts its picture by less is a muxer's rounding, or a last note ringing out.
 _OUTLASTING_SECONDS = 1.0
@@ -50,6 +52,14 @@ class ProgrammeState:
         transitions = self.judge.weigh(sight.time, evidence)
         self._note(evidence)
         return self._once_their_length_is_known(transitions) if self.is_live else transitions
+
+    def see_the_view(self, time: float, reading: Reading | None) -> None:
+        sight: ViewSight = "lost"
+        if reading and reading.is_as_remembered:
+            sight = "as remembered"
+        elif reading and reading.is_in_place:
+            sight = "partly hidden" if reading.verdict == "hidden" else "in place"
+        self.trackers.kinds.add_view(time, sight)
 
     def resume(self, names: Collection[str]) -> list[AlertReport]:
         if "silent" in names:

@@ -168,6 +168,8 @@ class StreamState:
             matches = {n: match for n in faults if (match := self.accepted.match(n, evidence))}
             transitions += judge.count(time, evidence.excuses, matches)
             scores = {**scores, **camera.figures}
+            if self.programme and evidence.seen.thumbnail:
+                self.programme.see_the_view(time, camera.reading)
         measures = {name: series.add(time, scores[name]) for name, series in self._series.items()}
         if "sound_level" in scores and self.kind == "camera":
             transitions += self._sound_judge.weigh(time, scores["sound_level"])

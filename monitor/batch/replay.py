@@ -58,8 +58,8 @@ class Replay:
     def kind(self) -> Kind:
         """As it stands once the input has ended."""
         state = self.watcher.state
-        is_short = (
-            state.programme is not None and state.programme.trackers.kinds.is_a_short_programme
+        is_short = state.programme and state.programme.trackers.kinds.is_a_short_programme(
+            is_fixed=self._is_fixed
         )
         return "programme" if is_short else state.kind
 
@@ -163,12 +163,17 @@ class Replay:
         if self.kind == "programme" and state.programme and state.programme.trackers.has_looked:
             self.judged = self.understood = self.judged + 1
 
+    @property
+    def _is_fixed(self) -> bool:
+        """Whether it has mostly held its view, whatever passing things made of the picture."""
+        seconds = self._last.time if self._last else 0
+        return self.watcher.state.learned.fixity.seconds > _HELD_SHARE * seconds
+
     def _is_a_pan(self, event: Event) -> bool:
-        """In hindsight, a shot that mostly goes from view to view was never a fixed camera's."""
-        state, seconds = self.watcher.state, self._last.time if self._last else 0
-        has_toured = state.programme is not None and state.programme.trackers.kinds.has_toured
-        is_mostly_held = state.learned.fixity.seconds > _HELD_SHARE * seconds
-        return event.alert == "moved" and has_toured and not is_mostly_held
+        """In hindsight, a shot that goes from view to view was never a fixed camera's."""
+        programme = self.watcher.state.programme
+        has_toured = programme is not None and programme.trackers.kinds.has_toured
+        return event.alert == "moved" and has_toured and not self._is_fixed
 
     def _holds_for_one_shot(self, event: Event) -> bool:
         """An unedited shot is a camera's. If that moves, it is held to a programme's rules too."""
@@ -184,5 +189,5 @@ class Replay:
         )
         if event.cause == causes.STOPS and seconds > BUILT_IN["frozen"].hold:
             return False
-        is_hand_held = programme.trackers.kinds.has_turned
+        is_hand_held = programme.trackers.kinds.has_turned and not self._is_fixed
         return event.cause in _OF_ANY_FILE or (is_hand_held and event.alert not in _NOT_OF_ONE_SHOT)

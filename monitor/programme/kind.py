@@ -1,10 +1,13 @@
 """Telling a programme from a camera, by what it shows."""
 
 from collections import deque
+from typing import Literal
 
 from monitor.measures.shared.arrays import Floats
 from monitor.programme.glance import SAME_SCENE, Glance, correlation
 from monitor.programme.shots import Edit
+
+ViewSight = Literal["as remembered", "partly hidden", "in place", "lost"]
 
 # A camera's view may change at once when it is covered or turned, and change back. Editing
 # goes on to further scenes, or goes to and fro for longer, or blends as no camera does.
@@ -29,13 +32,17 @@ class Kinds:
         self._view: Floats | None = None
         self._looked_at = self._held_seconds = self._turned_at = 0.0
         self._looks = self._graphic_looks = self._turns = 0
+        self._sight: ViewSight = "lost"
+        self._doubted_at: float | None = None
+        """When the last edit ended, if it waits for a look at the view."""
 
-    @property
-    def is_a_short_programme(self) -> bool:
+    def is_a_short_programme(self, *, is_fixed: bool) -> bool:
         """Whether a file that has ended in doubt is one: it is drawn, or no still camera's cut."""
         is_cut = any(points >= 1 for _, points in self._edits)
         is_drawn = self._graphic_looks > 0.9 * self._looks > 0
-        return is_drawn or (is_cut and (self._graphic_looks > 0 or self._turns > 0))
+        return is_drawn or (
+            is_cut and (self._graphic_looks > 0 or (self._turns > 0 and not is_fixed))
+        )
 
     @property
     def has_turned(self) -> bool:
@@ -65,11 +72,26 @@ class Kinds:
         points = 1.0 if is_beside_a_graphic else _POINTS[edit.join] * (not may_be_a_veil)
         self._edits.append((edit.time, points * (_RETURN_SHARE if is_known else 1)))
         self._scenes.append(edit.before)
-        lately = sum(points for time, points in self._edits if edit.time - time < _MEMORY_SECONDS)
-        self.is_programme |= lately >= _PROOF
+        may_wait = self._sight != "lost" and self._doubted_at is None
+        self._doubted_at = edit.ended_at if may_wait else None
+        if not may_wait:
+            self._weigh(edit.time)
         # An edit is known a moment late, and until then looks like a turn.
         self._turns -= self._turned_at >= edit.began_at > 0
         self._view, self._held_seconds, self._turned_at = None, 0.0, 0.0
+
+    def add_view(self, time: float, sight: ViewSight) -> None:
+        """Take a look at a camera's view. What has left that as it was only passed through it."""
+        before, self._sight = self._sight, sight
+        if self._doubted_at is not None and time >= self._doubted_at:
+            self._doubted_at = None
+            if sight == "as remembered" or sight == before == "partly hidden":
+                self._edits.pop()
+            self._weigh(time)
+
+    def _weigh(self, now: float) -> None:
+        lately = sum(points for time, points in self._edits if now - time < _MEMORY_SECONDS)
+        self.is_programme |= lately >= _PROOF
 
     def add(self, glance: Glance, *, is_graphic: bool, is_still: bool) -> None:
         if glance.time - self._looked_at < _LOOK_SECONDS or glance.is_blank:

@@ -1,13 +1,15 @@
 """A programme is known by its edits, and no fault makes one of a camera."""
 
+import av
 import numpy as np
 import pytest
 
 import monitor
 from monitor.programme.kind import Kinds
 from monitor.synthetic import faults, graphics, scenes
+from monitor.synthetic.encode import encode
 from tests.programme.test_faults import judged
-from tests.support import programme
+from tests.support import needs, programme
 from tests.support.command import vqmon
 from tests.support.programme import FPS, SIZE, graphic, write
 
@@ -68,3 +70,24 @@ def test_a_move_counts_in_a_file_whose_view_is_held_whatever_passes_through_it(
     monkeypatch.setattr(Kinds, "has_toured", True)
     result = judged(write(tmp_path / "a.mp4", fixed(1, 40) + fixed(2, 15)))
     assert [event.alert for event in result.events] == ["moved"]
+
+
+@pytest.mark.footage
+def test_people_who_fill_a_room_and_stand_still_are_no_freeze():
+    result = monitor.score(needs.data("clips") / "room.mp4")
+    assert (result.kind, result.events) == ("camera", ())
+
+
+@pytest.mark.footage
+@pytest.mark.parametrize("share", [0.5, 1])
+def test_cars_and_the_exposure_that_follows_them_are_no_dissolves(tmp_path, share):
+    with av.open(str(needs.data("clips") / "carpark.mp4")) as container:
+        frames = [
+            f.to_ndarray(format="rgb24", width=640, height=360) for f in container.decode(video=0)
+        ]
+    rng, cloth = np.random.default_rng(0), np.full((360, 640, 3), 90, np.float32)
+    shown = enumerate(map(np.float32, frames + frames[::-1] + frames))
+    pictures = (faults.cover(rgb, cloth, share, 1) if n > 950 else rgb for n, rgb in shown)
+    encode((faults.expose(rgb, 2, rng) for rgb in pictures), tmp_path / "a.mp4", fps=10)
+    result = monitor.score(tmp_path / "a.mp4")
+    assert (result.kind, [event.alert for event in result.events]) == ("camera", ["obscured"])
