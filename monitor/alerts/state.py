@@ -1,6 +1,5 @@
 """All that is known about one stream's scores."""
 
-from collections import deque
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -17,13 +16,13 @@ from monitor.alerts.learned import Learned
 from monitor.alerts.programme_state import ProgrammeState
 from monitor.alerts.rule import Rule
 from monitor.alerts.table import RELATIVE, descriptor_of
+from monitor.alerts.withheld import Withheld
 from monitor.measures.shared.arrays import Floats
 from monitor.observation import Heat, Observation
 from monitor.programme.trackers import Sight
 from monitor.temporal.series import MeasureReport, series_of
 from monitor.view.fixity import ViewKind
 
-_MOST_WITHHELD, _WITHHELD_SECONDS = 20, 120.0
 # Long enough to have seen a programme's edits, and whether a camera has noise.
 _HELD_SECONDS = 60.0
 
@@ -79,8 +78,7 @@ class StreamState:
         if programme:
             programme.trackers.kinds.is_programme = learned.is_programme
             self.kind = "programme" if programme.is_programme else "camera"
-        self._withheld: deque[AlertReport] = deque(maxlen=_MOST_WITHHELD)
-        """What a programme's alerts have found on a live stream that is not yet known to be one."""
+        self._withheld = Withheld()
         self._series = {name: series_of(name, windows) for name in measures}
         self._rules = rules
         self._view = view
@@ -140,7 +138,7 @@ class StreamState:
         transitions = programme.add(sight)
         kind: Kind = "programme" if programme.is_programme else "camera"
         if programme.is_live and "camera" in (kind, self.kind):
-            self._withheld.extend(transitions)
+            self._withheld.add(transitions)
             transitions = self._hand_over(sight.time, programme) if kind != self.kind else []
         if transitions or kind != self.kind:
             self.kind = kind
@@ -263,8 +261,7 @@ class StreamState:
 
     def _hand_over(self, time: float, programme: ProgrammeState) -> list[AlertReport]:
         """End the alerts of the kind that it was taken for, but for faults that both kinds see."""
-        recent = [each for each in self._withheld if each.ended_at > time - _WITHHELD_SECONDS]
-        self._withheld.clear()
+        recent = self._withheld.take(time)
         if self.kind == "programme":
             return recent + programme.judge.end(programme.judge.firing, time, "switched_off")
         ended = [

@@ -6,7 +6,9 @@ import time
 import av
 import pytest
 
+from monitor.alerts.alarm import AlertReport
 from monitor.alerts.learned import Learned
+from monitor.alerts.withheld import Withheld
 from monitor.config.load import load_plan
 from monitor.daemon.analysis import Analysis
 from monitor.daemon.transitions import Transitions
@@ -110,3 +112,9 @@ def test_a_brief_fault_is_an_incident_but_news_only_to_who_names_it(tmp_path, st
     assert daemon.get("/api/v1/streams").json()[0]["kind"] == "programme"
     page = daemon.get(f"/incidents/{incident['id']}").text
     assert ("The programme has gone black" in page, "This is normal" in page) == (True, False)
+
+
+def test_faults_that_are_withheld_from_a_camera_keep_few_frames():
+    withheld = Withheld()
+    withheld.add(AlertReport("frozen", "critical", ended_at=n, pictures=(n, n)) for n in range(9))
+    assert [alert.pictures for alert in withheld.take(9)] == [None] * 7 + [(7, 7), (8, 8)]
