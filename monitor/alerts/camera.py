@@ -286,7 +286,7 @@ class CameraTrackers:
             self.baseline, self.balance = Baseline(Baselines(seen.size)), None
         elif turn == "put back":
             self.baseline, self.reading = Baseline(self._former_baselines), None
-        elif turn == "resized":
+        elif turn == "no move":
             self.reading = None
         return turn
 

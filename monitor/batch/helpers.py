@@ -6,6 +6,7 @@ import os
 import signal
 import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from threading import Lock, Semaphore
 from typing import Any, TypeVar
@@ -48,16 +49,18 @@ class Helpers:
 
     def close(self) -> None:
         with self._lock:
-            self._is_closed, pool, self._pool = True, self._pool, None
-        if pool:
-            pool.shutdown(kill_workers=True)
+            self._is_closed = True
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
 
     def _submit(self, work: Callable[[], object]) -> Any:
         # Unlike the standard pool, it does not run the user's script again in each process.
         from loky import ProcessPoolExecutor
 
         with self._lock:
-            if not (self._pool or self._is_closed):
+            if self._is_closed:
+                raise CancelledError
+            if not self._pool:
                 self._pool = ProcessPoolExecutor(
                     self._count,
                     timeout=_IDLE_SECONDS,

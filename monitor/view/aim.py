@@ -8,7 +8,7 @@ from monitor.view.fixity import Fixity, ViewKind
 from monitor.view.reading import Reading
 from monitor.view.view import Circumstances, View
 
-Turn = Literal["put back", "moved", "moved again", "resized"]
+Turn = Literal["put back", "moved", "moved again", "no move"]
 
 _LOOKS_TO_BE_BACK = 2
 _SETTLING_PICTURES, _SETTLING_SECONDS = 4, 8.0
@@ -96,12 +96,12 @@ class Aim:
         if self._has_never_held:
             if has_settled:
                 self._give_up()
-            return "resized"
+            return "no move"
         # Another size may be another crop of the sensor, which somebody chose.
         if size != view.memory.size:
             if has_settled:
                 self._start_again(keep_former=False)
-            return "resized"
+            return "no move"
         if not has_settled:
             return None
         had_moved, self._trip.moves = view.memory.former is not None, self._trip.moves + 1
