@@ -14,7 +14,7 @@ import psutil
 
 from benchmarks.commands import ratio
 from benchmarks.common import Verdicts, print_markdown
-from benchmarks.footage import FPS, annex_b, montage
+from benchmarks.footage import FPS, annex_b, fixed_camera, montage
 from monitor.synthetic.encode import encode
 from tests.support import media
 from tests.support.command import FreshDaemon
@@ -22,8 +22,10 @@ from tests.support.rtsp import RtspServer, mount
 
 # The seconds are whole loops of the clip, whose keyframes differ in cost.
 _ROUNDS, _WARM_UP_SECONDS, _SECONDS = 3, 5, 28
+# By default a camera gets every frame that there is room for, until it has held its view.
+_SETTLING_SECONDS = 130
 # How to decode, how many streams, and the most CPU that they may take over the bare loop's.
-_RUNS = (("all", 4, 1.15), ("keyframes", 50, 1.15), ("auto", 50, 0.45))
+_RUNS = (("all", 4, 1.15), ("keyframes", 50, 1.15), ("auto", 50, 0.45), ("default", 50, 1.15))
 
 
 def _cores_used(pid: int, scrape: Callable[[], object] = lambda: None) -> float:
@@ -54,10 +56,15 @@ def scrape_seconds(daemon: FreshDaemon, count: int, pause: float) -> list[float]
 
 def _round(folder: Path, urls: list[str], decode: str, verdicts: Verdicts | None) -> tuple:
     """Return the bare loop's cores, then the daemon's cores, megabytes and last scrape."""
-    floor = _bare_cores(urls, "keyframes" if decode == "auto" else decode)
+    floor = _bare_cores(urls, "all" if decode == "all" else "keyframes")
     streams = [{"name": str(number), "url": url} for number, url in enumerate(urls)]
-    with FreshDaemon(folder, {"defaults": {"decode": decode}, "streams": streams}) as daemon:
-        if decode == "auto":
+    defaults = {} if decode == "default" else {"decode": decode}
+    # Each round starts with nothing learned.
+    folder = Path(tempfile.mkdtemp(dir=folder))
+    with FreshDaemon(folder, {"defaults": defaults, "streams": streams}) as daemon:
+        if decode == "default":
+            time.sleep(_SETTLING_SECONDS)
+        elif decode == "auto":
             daemon.wait(lambda scrape: len(scrape.values("vqmon_blur_baseline")) == len(urls), 90)
             time.sleep(_WARM_UP_SECONDS)
         cores = _cores_used(daemon.process.pid, partial(daemon.get, "/metrics"))
@@ -69,7 +76,8 @@ def _round(folder: Path, urls: list[str], decode: str, verdicts: Verdicts | None
 
 
 def _watch(verdicts: Verdicts, folder: Path, urls: list[str], decode: str, target: float) -> list:
-    rounds = (_round(folder, urls, decode, None if n else verdicts) for n in range(_ROUNDS))
+    count = 1 if decode == "default" else _ROUNDS
+    rounds = (_round(folder, urls, decode, None if n else verdicts) for n in range(count))
     floors, cores, megabytes, scrapes = zip(*rounds, strict=True)
     name = f"`watch`, {len(urls)} streams, `decode: {decode}`"
     print(f"{name}: cores {np.round(cores, 2)}, bare {np.round(floors, 2)}")
@@ -81,7 +89,7 @@ def _watch(verdicts: Verdicts, folder: Path, urls: list[str], decode: str, targe
         for scrape in scrapes
     )
     verdicts.at_most(f"{name}: down or skipped", lapses, 0)
-    if decode != "all":
+    if decode in ("keyframes", "auto"):
         limit = 900 if decode == "auto" else 250 + 16 * len(urls)
         verdicts.at_most(f"{name}: MB of memory", max(megabytes), limit)
     series = sum("stream" in sample.labels for sample in scrapes[-1].samples) // len(urls)
@@ -106,8 +114,9 @@ def _scrape_ratio(folder: Path) -> float:
 
 def run(verdicts: Verdicts) -> None:
     rows = []
+    clips = (annex_b(), _RUNS[:3]), (montage(), _RUNS[1:2]), (fixed_camera(), _RUNS[3:])
     with tempfile.TemporaryDirectory() as scratch:
-        for clip, runs in ((annex_b(), _RUNS), (montage(), _RUNS[1:2])):
+        for clip, runs in clips:
             camera = mount(clip.read_bytes(), fps=FPS, shared=True)
             with RtspServer({str(number): camera for number in range(5)}) as server:
                 for decode, count, target in runs:

@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.common import cached
 from cameras.data import data
+from monitor.synthetic import faults
 from monitor.synthetic.encode import encode
 
 FPS = 25
@@ -30,6 +31,23 @@ def annex_b() -> Path:
         )
 
     return cached(f"speed/camera-{_SECONDS}s.h264", make)
+
+
+def fixed_camera() -> Path:
+    """Return as much of a room in which somebody comes and goes, enlarged and with noise."""
+
+    def make(path: Path) -> None:
+        with av.open(str(data("clips", "room.mp4"))) as source:
+            frames = list(islice(source.decode(video=0), _SECONDS * FPS // 4))
+        rng, played = np.random.default_rng(0), frames + frames[::-1]
+        scenes = (
+            played[number // 2 % len(played)].to_ndarray(width=1920, height=1080, format="rgb24")
+            for number in range(_SECONDS * FPS)
+        )
+        pictures = (faults.expose(np.float32(scene), 2, rng) for scene in scenes)
+        encode(pictures, path, fps=FPS, options=_RATE)
+
+    return cached(f"speed/fixed-{_SECONDS}s.h264", make)
 
 
 def montage() -> Path:

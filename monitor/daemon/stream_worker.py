@@ -118,26 +118,22 @@ class StreamWorker(Worker):
             self._keyframe_selector.expect_a_change(is_whole=change == "whole")
 
     def _decoding(self) -> Decoding:
-        planned = self.settings.plan.decoding
-        if planned == "auto" and self.analysis.report.kind == "programme":
-            planned = "all"
-        elif self.settings.plan.may_decode_less and self._needs_few_frames():
+        """Every frame of what may be a camera is a closer look, and so comes out of the budget."""
+        planned, selector = self.settings.plan.decoding, self._keyframe_selector
+        is_close = selector.needs_all_frames or time.monotonic() < self._watched_until
+        if self.analysis.report.kind == "programme":
+            planned = "all" if planned == "auto" else planned
+        elif self.settings.plan.may_decode_less and self._can_decode_less():
             planned = "auto"
+            is_close |= selector.is_startled or not self.analysis.is_plainly_a_fixed_camera
         if planned != "auto":
             return "keyframes" if self._load == Load.KEYFRAMES else planned
-        selector = self._keyframe_selector
-        is_close = (
-            selector.needs_all_frames
-            or selector.is_startled
-            or time.monotonic() < self._watched_until
-        )
         has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
         return "all" if has_room else "auto"
 
-    def _needs_few_frames(self) -> bool:
-        has_keyframes = self._keyframe_selector.has_frequent_keyframes
+    def _can_decode_less(self) -> bool:
         is_a_stream = not (self._reader.is_polled or self._receiver.traits.is_polled)
-        return has_keyframes and is_a_stream and self.analysis.is_plainly_a_fixed_camera
+        return is_a_stream and self._keyframe_selector.has_frequent_keyframes
 
     def _run(self) -> None:
         while not self._stop.is_set():

@@ -86,11 +86,17 @@ class Decoder:
         return self._has_given and self.may_skip
 
     def decode(
-        self, packet: "av.Packet[Any]", *, keyframes_only: bool, is_wanted: bool = True
+        self,
+        packet: "av.Packet[Any]",
+        *,
+        keyframes_only: bool,
+        is_wanted: bool = True,
+        peeked: av.VideoFrame | None = None,
     ) -> list[Decoded]:
         """Once skipping has begun, it can end only at a keyframe.
 
         Among keyframes alone, one that is not wanted is skipped too, unless it is the first.
+        `peeked` is what `peek` gave for this packet.
         """
         self._packets.append(Packet(packet.size, packet.is_keyframe))
         self._keyframe = None
@@ -106,7 +112,7 @@ class Decoder:
             return held_back
         errors = self.errors
         with cpu_slots:
-            alone = self._send(packet) + self.drain()
+            alone = self._send(packet, peeked) + self.drain()
         # With intra refresh, a keyframe is only the start of a picture that builds up gradually.
         self._barren_keyframes = 0 if alone or self.errors > errors else self._barren_keyframes + 1
         self.may_skip = self._barren_keyframes < _BARREN_KEYFRAMES
@@ -140,8 +146,10 @@ class Decoder:
         self._drought, self._is_repeating = None, False
         return decoded
 
-    def _send(self, packet: "av.Packet[Any] | None") -> list[Decoded]:
-        self._holds_frames = packet is not None
+    def _send(
+        self, packet: "av.Packet[Any] | None", peeked: av.VideoFrame | None = None
+    ) -> list[Decoded]:
+        self._holds_frames = packet is not None and not peeked
         if packet and self.codec == "mjpeg" and is_cut_jpeg(memoryview(cast(bytes, packet))):
             self.errors += 1
             # Its missing part would be taken for a fault of the picture.
@@ -150,7 +158,7 @@ class Decoder:
         if packet:
             self._read_headers(memoryview(cast(bytes, packet)), packet.is_keyframe)
         try:
-            pictures = self._context.decode(packet)
+            pictures = [peeked] if peeked else self._context.decode(packet)
         except av.FFmpegError as error:
             self._check_memory(error)
             self.errors += 1
@@ -159,7 +167,7 @@ class Decoder:
         if pictures and self._is_repeating:
             pictures, self._is_repeating = pictures[1:], False
         if pictures:
-            self._drought, self._has_given = 0, True
+            self._drought, self._has_given = None if peeked else 0, True
         elif packet and self._drought is not None:
             self._count_drought(self._drought + 1)
         decoded = []

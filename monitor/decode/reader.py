@@ -151,10 +151,7 @@ class Reader:
         picture_at = presence.running()
         failure = None
         try:
-            for packet, keyframes_only, is_wanted in self._steps(run, decoder):
-                pictures = decoder.decode(
-                    packet, keyframes_only=keyframes_only, is_wanted=is_wanted
-                )
+            for packet, pictures in self._decoded(run, decoder):
                 self.decode_errors += decoder.errors * (joined or packet.is_keyframe)
                 decoder.errors, self._passed_over = 0, decoder.passed_over
                 if pictures:
@@ -175,27 +172,40 @@ class Reader:
         if failure:
             raise failure
 
-    def _steps(self, run: Run, decoder: Decoder) -> "Iterator[tuple[av.Packet[Any], bool, bool]]":
-        """Yield each packet, whether only keyframes are decoded, and whether it is a wanted one."""
+    @property
+    def _skips(self) -> bool:
+        return self.decoding in ("keyframes", "auto") and not self._reads_on
+
+    def _decoded(
+        self, run: Run, decoder: Decoder
+    ) -> "Iterator[tuple[av.Packet[Any], list[Decoded]]]":
+        """Yield each packet with the pictures that it gives."""
         held: list[av.Packet[Any]] = []
         for packet, is_early in early_marked(
             run.packets, self._start - self.duration, run.track.tick, self._clock.interval
         ):
             stamp = None if packet.dts is None else packet.dts * run.track.tick
-            if self.on_peek and packet.is_keyframe and (picture := decoder.peek(packet)):
-                self.on_peek(luma_of(picture))
+            peeked = decoder.peek(packet) if self.on_peek and packet.is_keyframe else None
+            if self.on_peek and peeked:
+                self.on_peek(luma_of(peeked))
             is_wanted = not is_early and self.is_wanted(packet.size, packet.is_keyframe, stamp)
-            skips = is_early or (self.decoding in ("keyframes", "auto") and not self._reads_on)
+            skips = is_early or self._skips
             if not skips and (held or self._reads_on):
                 decoder.stop_skipping()
             may_wait = skips and self.on_peek and decoder.is_settled_in
             if packet.is_keyframe or not may_wait or len(held) >= _MOST_HELD_PACKETS:
-                yield from ((each, skips, False) for each in held)
+                for each in held:
+                    # Going back may be given up half way, for want of processor time.
+                    only = skips or self._skips
+                    yield each, decoder.decode(each, keyframes_only=only, is_wanted=False)
                 held = []
             if may_wait and not is_wanted:
                 held.append(packet)
             else:
-                yield packet, skips, is_wanted
+                pictures = decoder.decode(
+                    packet, keyframes_only=skips, is_wanted=is_wanted, peeked=peeked
+                )
+                yield packet, pictures
 
     def _timed(self, decoded: Decoded, stamp: float | None, decoder: Decoder) -> Frame:
         self._last_time = self._clock.advance(stamp, decoded.steps)

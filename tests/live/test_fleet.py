@@ -178,3 +178,10 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     began = [next(a.began_at for a in status.alerts if a.firing) for status in fired]
     assert began[1] == pytest.approx(began[0], abs=0.25)
     assert fired[1].picture.time - fired[0].picture.time < 2
+
+
+def test_without_room_a_new_camera_is_decoded_little_from_the_start(start, watch, monkeypatch):
+    monkeypatch.setattr(spare_cpu, "share", lambda: 0)
+    stream = watch(start(Origin({"/": Channel()})).url("/live.m3u8"))
+    status = stream.wait(lambda status: status.picture and status.picture.time > 6)
+    assert status.counters.decoded < 30 < status.counters.received
