@@ -33,7 +33,7 @@ def _stays() -> list[list[np.ndarray]]:
 
 
 def with_a_crowd(scene: Image, time: float, seed: int) -> Image:
-    """They fill about half of the view, for half a minute."""
+    """They fill most of the view, for half a minute."""
     (height, width), crowded = scene.shape[:2], scene.copy()
     for number in range(_PEOPLE * (time < 30)):
         stay = _stays()[(seed + number) % len(_stays())]
