@@ -28,7 +28,7 @@ _DAYS_TO_KNOW = 2
 _UNSEEN_SECONDS = 900.0
 # Two lights differ by this logarithm of a ratio. The floor is for the dark.
 _OTHER_LIGHT, _FLOOR = math.log(1.25), 0.04
-_LAMP_SECONDS = 600.0
+_LAMP_SECONDS, _SHORTEST_DUSK_SECONDS = 600.0, 15.0
 _SWITCHING_SECONDS, _DRIFT_SECONDS, _SAMPLE_SECONDS = 5.0, 3600.0, 200.0
 
 
@@ -240,6 +240,9 @@ class Light:
     def _may_be_dusk(self) -> bool:
         last, changes = self.known.last, (change for _, change in self.known.drift)
         is_dimming = min(changes, default=0) <= -_OTHER_LIGHT / 2
+        # Automatic exposure dips for some seconds when something bright goes by.
+        since = self._night_since
+        is_dimming &= since is None or self._now.clock - since >= _SHORTEST_DUSK_SECONDS
         return self.is_unseen or bool(last and last.is_dim and (is_dimming or last.is_failing))
 
     def _followed_drift(self) -> tuple[tuple[float, float], ...]:

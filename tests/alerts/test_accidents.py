@@ -202,3 +202,12 @@ def test_only_mist_that_grows_is_weather(monkeypatch, minutes, step):
     assert (cause() == WEATHER) == bool(minutes)
     camera.shows("half covered", 8)
     assert cause() != WEATHER
+
+
+def test_a_dip_of_the_exposure_is_no_dusk(monkeypatch):
+    camera = Camera(view="auto")
+    camera.shows("healthy", 40)
+    for gain in (0.9, 0.8, 0.7, 0.62, 0.62):
+        monkeypatch.setitem(LOOKS, f"dipped to {gain}", partial(np.multiply, gain))
+        camera.shows(f"dipped to {gain}", 1)
+    assert camera.shows("black", 20) == {"black"}
