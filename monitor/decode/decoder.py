@@ -81,9 +81,9 @@ class Decoder:
             self._margins = MarginReader(self._context.extradata or b"")
 
     @property
-    def is_settled_in(self) -> bool:
-        """Whether it has given a picture, and can do so from a keyframe alone."""
-        return self._has_given and self.may_skip
+    def is_skipping(self) -> bool:
+        """Whether it has given a picture, and now takes keyframes alone."""
+        return self._has_given and self.may_skip and self._skipping
 
     def decode(
         self,
@@ -121,7 +121,7 @@ class Decoder:
 
     def peek(self, keyframe: "av.Packet[Any]") -> av.VideoFrame | None:
         """While it skips, decode a keyframe as if it had not come yet."""
-        if not self._skipping:
+        if not self.is_skipping:
             return None
         pictures = []
         with cpu_slots, suppress(av.FFmpegError):

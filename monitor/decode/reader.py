@@ -192,7 +192,9 @@ class Reader:
             skips = is_early or self._skips
             if not skips and (held or self._reads_on):
                 decoder.stop_skipping()
-            may_wait = skips and self.on_peek and decoder.is_settled_in
+            may_wait = skips and self.on_peek and decoder.is_skipping
+            # The keyframe at which skipping begins is the first that can be gone back to.
+            is_wanted |= bool(self.on_peek) and packet.is_keyframe and not peeked
             if packet.is_keyframe or not may_wait or len(held) >= _MOST_HELD_PACKETS:
                 for each in held:
                     # Going back may be given up half way, for want of processor time.
