@@ -42,6 +42,7 @@ bench-quality: .venv/.developing
 	$(BIN)/python -m benchmarks.chains
 	$(BIN)/python -m benchmarks.programmes
 	$(BIN)/python -m benchmarks.detection 1
+	$(BIN)/python -m benchmarks.default_decoding 1
 	$(BIN)/python -m benchmarks.view_stories 1
 	$(BIN)/python -m benchmarks.cameras
 	$(BIN)/python -m benchmarks.accepted

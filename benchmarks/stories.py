@@ -51,8 +51,9 @@ class Moment:
 class Take:
     """One story on one clip. `strength` from 0 to 1 varies the fault from take to take."""
 
-    def __init__(self, story: "Story", clip: Path, seed: int) -> None:
-        self.story, self.clip, self._seed = story, clip, seed
+    def __init__(self, story: "Story", clip: Path, seed: int, lead: int = 0) -> None:
+        """`lead` is the healthy seconds that come before the story."""
+        self.story, self.clip, self._seed, self._lead = story, clip, seed, lead
         self.rng = np.random.default_rng([seed, zlib.crc32(f"{story.name} {clip.name}".encode())])
         self.strength = self.rng.random()
         self.side, encoder = self.rng.integers(4, size=2)
@@ -77,16 +78,15 @@ class Take:
         def make(path: Path) -> None:
             encode(self._pictures(), path, fps=FPS, options=self.encoder)
 
-        return cached(
-            f"stories-{self._seed}/{self.story.name.replace(' ', '-')}-{self.clip.stem}.mp4", make
-        )
+        folder = f"stories-{self._seed}" + f"-after-{self._lead}s" * bool(self._lead)
+        return cached(f"{folder}/{self.story.name.replace(' ', '-')}-{self.clip.stem}.mp4", make)
 
     def _pictures(self) -> Iterator[np.ndarray]:
         height, width = footage(self.clip)[0].shape
         # Cutting each frame's noise from one large sheet is many times faster than drawing it.
         sheet = self.rng.standard_normal((2 * height, 2 * width), np.float32)
         picture = None
-        for index in range(END * FPS):
+        for index in range(-self._lead * FPS, END * FPS):
             moment = self.story.tell(self, index / FPS)
             if not moment.repeats:
                 y, x = self.rng.integers((height, width))
@@ -94,7 +94,7 @@ class Take:
                     sheet[y : y + height, x : x + width], moment.noise, moment.scene
                 )
                 picture = cv2.convertScaleAbs(cv2.max(noisy, 0))
-            yield faults.stamp_clock(picture, index / FPS)
+            yield faults.stamp_clock(picture, index / FPS + self._lead)
 
 
 @dataclass(frozen=True)
