@@ -61,7 +61,7 @@ def _view(frames: list[av.VideoFrame], verdicts: Verdicts) -> None:
     for thumbnail in thumbnails * 10:
         started = time.perf_counter()
         comparison = line_up(Look.of(thumbnail, 0), looks, thumbnail.aspect, 0.07)
-        reading_of(comparison, 0.07, None, was_just_there=True)
+        reading_of(comparison, 0.07, None, is_cut=False)
         seconds.append(time.perf_counter() - started)
     verdicts.at_most("A comparison with the view, in ms", 1000 * median(seconds), 4)
     size = sum(value.nbytes for value in vars(looks[0]).values() if isinstance(value, np.ndarray))
