@@ -5,9 +5,11 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numba import types
 
+from monitor.kernel import kernel
 from monitor.measures.shared.arrays import Floats
+from monitor.measures.shared.samples import at
 from monitor.view.layout import ENCODER, HEAD, PLACE, encoder_input
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
@@ -58,14 +60,37 @@ def _linear(name: str, values: Floats) -> Floats:
     return result
 
 
+@cache
+def _filters(path: Path, name: str) -> Floats:
+    arrays = _load(path)
+    return np.vstack([arrays[f"{name}.weights"], arrays[f"{name}.biases"]])
+
+
 def _convolve(name: str, values: Floats, side: int, stride: int) -> Floats:
     """Convolve and rectify, as one product of matrices with a row for each window."""
+    result = _windows(values, side, stride) @ _filters(WEIGHTS, name)
+    # `clip` takes a third of the time of `maximum`.
+    return result.clip(0, np.inf, out=result).reshape(len(values) // stride, -1, result.shape[1])
+
+
+@kernel(types.float32[:, :, ::1], types.int64, types.int64)
+def _windows(values: Floats, side: int, stride: int) -> Floats:
+    """The picture has a border of zeros. Each row ends in a one, which takes the bias."""
     height, width, channels = values.shape
-    padded = np.zeros((height + 2, width + 2, channels), np.float32)
-    padded[1:-1, 1:-1] = values
-    (down, across, step), rows, columns = padded.strides, height // stride, width // stride
-    windows = as_strided(
-        padded, (rows, columns, side, side * channels), (stride * down, stride * across, down, step)
-    )
-    result = _linear(name, windows.reshape(rows * columns, -1))
-    return np.maximum(result, 0, out=result).reshape(rows, columns, -1)
+    rows, columns, run = height // stride, width // stride, side * channels
+    windows = np.empty(rows * columns * (side * run + 1), np.float32)
+    flat, pitch = values.reshape(-1), width * channels
+    line = np.zeros(pitch + 2 * channels, np.float32)
+    for y in range(rows):
+        for down in range(side):
+            source = y * stride + down - 1
+            is_inside = 0 <= source < height
+            for index in range(pitch):
+                value = at(flat, source * pitch + index) if is_inside else np.float32(0)
+                line[np.uint64(channels + index)] = value
+            for x in range(columns):
+                first = (y * columns + x) * (side * run + 1) + down * run
+                for index in range(run):
+                    windows[np.uint64(first + index)] = at(line, x * stride * channels + index)
+                windows[first + run] = 1
+    return windows.reshape(rows * columns, -1)

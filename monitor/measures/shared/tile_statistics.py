@@ -49,15 +49,21 @@ def _halve(source: Samples, shape: Shape, shift: int) -> tuple[NDArray[np.uint16
 
 
 @kernel(fastmath=True, inline=True)
+def _larger(a: np.float32, b: np.float32) -> np.float32:
+    """It is exact for whole numbers. `max` would become a masked store, which is slow on AMD."""
+    return np.float32(0.5) * (a + b + abs(a - b))
+
+
+@kernel(fastmath=True, inline=True)
 def _tally(lanes: Floats, here: int, before: np.float32, after: np.float32) -> None:
     """Add one direction's statistics of two successive differences."""
     slope, bend = max(abs(before), abs(after)), abs(after - before)
     lanes[here + SLOPE * _LANES] += abs(after)
     lanes[here + SLOPE_ENERGY * _LANES] += np.float32(0.5) * (before * before + after * after)
-    lanes[here + STEEPEST * _LANES] = max(lanes[here + STEEPEST * _LANES], slope)
+    lanes[here + STEEPEST * _LANES] = _larger(lanes[here + STEEPEST * _LANES], slope)
     lanes[here + BEND * _LANES] += bend
     lanes[here + BEND_ENERGY * _LANES] += bend * bend
-    lanes[here + SHARPEST * _LANES] = max(lanes[here + SHARPEST * _LANES], bend)
+    lanes[here + SHARPEST * _LANES] = _larger(lanes[here + SHARPEST * _LANES], bend)
     # The Markov transition from a rise to a rise, or from a fall to a fall.
     lanes[here + PERSISTENCE * _LANES] += np.float32(before * after > np.float32(0))
 
