@@ -107,8 +107,10 @@ class StreamWorker(Worker):
     def _is_wanted(self, size: int, is_keyframe: bool, stamp: float | None) -> bool:
         has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0
         is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
-        if is_keyframe:
+        # What comes before the first keyframe costs as much to decode, though it gives no picture.
+        if is_keyframe or not self.link.machine.has_picture:
             self._reader.decoding = self._decoding()
+        if is_keyframe:
             may_peek = has_room and self.settings.plan.may_decode_less
             self._reader.on_peek = self._peek if may_peek else None
         return is_wanted or self._reader.decoding == "keyframes"

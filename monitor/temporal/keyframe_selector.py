@@ -37,10 +37,9 @@ class KeyframeSelector:
 
     @property
     def has_frequent_keyframes(self) -> bool:
-        since = self._time - self._keyframe_at
-        return self._keyframe_interval > 0 and (
-            max(self._keyframe_interval, since) <= _FREQUENT_KEYFRAME_SECONDS
-        )
+        """Until one is late they count as such, or a whole fleet would begin on every frame."""
+        since = self._time - max(self._keyframe_at, 0)
+        return max(self._keyframe_interval, since) <= _FREQUENT_KEYFRAME_SECONDS
 
     @property
     def needs_all_frames(self) -> bool:

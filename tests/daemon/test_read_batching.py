@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from monitor.daemon.read_batching import ReadBatching
@@ -42,3 +44,16 @@ def test_it_keeps_up_whatever_the_timestamps_do(stamp_of):
     _, sleeps, longest = read_for_a_minute(stamp_of)
     assert 100 < sleeps < 300
     assert longest < 0.4
+
+
+@pytest.mark.parametrize("held_up_share", [0.2, 0.4])
+def test_waiting_for_the_processor_is_no_sign_of_an_empty_socket(held_up_share):
+    """It begins 7 s behind, and a server drops a client that stays there."""
+    batching, now, chance, lags = ReadBatching(0), 7.0, random.Random(0), []
+    for number in range(1, 1501):
+        arrival, held_up = number * STEP, chance.random() < held_up_share
+        waited = max(arrival - now, 0) + held_up * chance.uniform(0.005, 0.02)
+        now += waited
+        lags.append(now - arrival)
+        now += batching.seconds_after(now, waited, arrival, number * PACKET_BYTES)
+    assert max(lags[750:]) < 1

@@ -184,4 +184,4 @@ def test_without_room_a_new_camera_is_decoded_little_from_the_start(start, watch
     monkeypatch.setattr(spare_cpu, "share", lambda: 0)
     stream = watch(start(Origin({"/": Channel()})).url("/live.m3u8"))
     status = stream.wait(lambda status: status.picture and status.picture.time > 6)
-    assert status.counters.decoded < 30 < status.counters.received
+    assert status.counters.decoded <= 1 + status.counters.received / 10
