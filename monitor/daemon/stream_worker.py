@@ -113,6 +113,7 @@ class StreamWorker(Worker):
         if is_keyframe:
             may_peek = has_room and self.settings.plan.may_decode_less
             self._reader.on_peek = self._peek if may_peek else None
+            self._reader.goes_back = self._keyframe_selector.is_startled
         return is_wanted or self._reader.decoding == "keyframes"
 
     def _peek(self, luma: Plane) -> None:

@@ -54,8 +54,9 @@ class Reader:
         self.is_wanted: Callable[[int, bool, float | None], bool] = lambda *_: True
         """Is shown each packet's size, whether it is a keyframe, and its timestamp."""
         self.on_peek: Callable[[Plane], None] | None = None
-        """Is shown each keyframe before `is_wanted` is, while frames are skipped. With it, a change
-        to every frame goes back to the keyframe before."""
+        """Is shown each keyframe before `is_wanted` is, while frames are skipped."""
+        self.goes_back = False
+        """With `on_peek`: whether a change to every frame begins at the keyframe before."""
         self.is_polled = False
         """Whether its owner asks again and again, as each pass ends at once."""
         self._reads_on = self._is_ending = False
@@ -190,7 +191,8 @@ class Reader:
                 self.on_peek(luma_of(peeked))
             is_wanted = not is_early and self.is_wanted(packet.size, packet.is_keyframe, stamp)
             skips = is_early or self._skips
-            if not skips and (held or self._reads_on):
+            goes_back = self.goes_back and bool(held) and not skips
+            if goes_back or (self._reads_on and not skips):
                 decoder.stop_skipping()
             may_wait = skips and self.on_peek and decoder.is_skipping
             # The keyframe at which skipping begins is the first that can be gone back to.
@@ -198,7 +200,7 @@ class Reader:
             if packet.is_keyframe or not may_wait or len(held) >= _MOST_HELD_PACKETS:
                 for each in held:
                     # Going back may be given up half way, for want of processor time.
-                    only = skips or self._skips
+                    only = not goes_back or self._skips
                     yield each, decoder.decode(each, keyframes_only=only, is_wanted=False)
                 held = []
             if may_wait and not is_wanted:

@@ -197,7 +197,10 @@ def test_a_true_pause_is_kept(tmp_path, sharp_clip):
 
 @pytest.mark.parametrize("b_frames", ["0", "2"])
 @pytest.mark.parametrize("was_looked_at", [True, False])
-def test_a_change_to_every_frame_goes_back_to_the_last_keyframe(b_frames, was_looked_at, tmp_path):
+@pytest.mark.parametrize("goes_back", [True, False])
+def test_a_change_to_every_frame_may_go_back_to_the_last_keyframe(
+    b_frames, was_looked_at, goes_back, tmp_path
+):
     path = media.clip(tmp_path / "clip.mp4", 8, options={"bf": b_frames})
     reader, keyframes = Reader(Source(str(path)), decoding="auto", with_coding=True), []
 
@@ -207,9 +210,10 @@ def test_a_change_to_every_frame_goes_back_to_the_last_keyframe(b_frames, was_lo
         return is_keyframe and (len(keyframes) == 1 or (len(keyframes) == 3 and was_looked_at))
 
     peeked = []
-    reader.is_wanted, reader.on_peek = is_wanted, peeked.append
+    reader.is_wanted, reader.on_peek, reader.goes_back = is_wanted, peeked.append, goes_back
     frames, whole = list(reader.frames()), frames_of(path)
-    assert [frame.number for frame in frames] == [0, *range(40, 80)]
+    between = range(40, 60) if goes_back else [40] * was_looked_at
+    assert [frame.number for frame in frames] == [0, *between, *range(60, 80)]
     assert reader.decode_errors == 0
     assert np.array_equal(peeked, [whole[number].luma() for number in (20, 40, 60)])
     for frame in frames:
