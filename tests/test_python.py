@@ -3,6 +3,8 @@
 import csv
 import io
 import os
+import subprocess
+import sys
 from contextlib import closing
 from functools import partial
 
@@ -122,6 +124,23 @@ def test_a_helper_that_dies_leaves_the_work_to_the_caller(clips, monkeypatch):
         assert pool.run(str(clips[0]), os.getpid) not in (None, os.getpid())
         assert pool.run(str(clips[0]), partial(os._exit, 1)) is None
         assert pool.run(str(clips[0]), os.getpid) is None
+
+
+BUSY_HELPER = """
+import sys, time
+from monitor.batch import helpers
+helpers._WORTH_IT_SECONDS = 0
+helpers.Helpers(2).run(sys.executable, lambda: print(flush=True) or time.sleep(60))
+"""
+
+
+def test_a_busy_helper_ends_with_a_parent_that_is_killed():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", BUSY_HELPER], **pipes) as parent:
+        assert parent.stdout.readline() == b"\n"
+        parent.kill()
+        # The pipes stay open for as long as the helper lives.
+        assert parent.communicate(timeout=30)[0] == b""
 
 
 @pytest.fixture

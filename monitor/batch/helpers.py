@@ -8,15 +8,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from threading import Lock, Semaphore
+from threading import Lock, Semaphore, Thread
 from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
 
 # A process takes about this long to start, so a shorter run is better off without.
 _WORTH_IT_SECONDS = 1.0
-# A helper ends by itself when it has no work, as after its parent was killed.
-_IDLE_SECONDS = 5
+_PARENT_CHECK_SECONDS = 0.5
 # Without the last two, glibc gives each frame's memory back, and faults it in again.
 _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
@@ -62,13 +61,21 @@ class Helpers:
                 raise CancelledError
             if not self._pool:
                 self._pool = ProcessPoolExecutor(
-                    self._count,
-                    timeout=_IDLE_SECONDS,
-                    initializer=signal.signal,
-                    initargs=(signal.SIGINT, signal.SIG_IGN),
-                    env=_ENVIRONMENT,
+                    self._count, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
                 )
             return self._pool.submit(work)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def end_with_the_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_CHECK_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=end_with_the_parent, daemon=True).start()
 
 
 def _is_a_plain_file(location: str) -> bool:
