@@ -114,6 +114,9 @@ class Job:
         end = min(reader.duration, request.end or math.inf)
         if not self._scored and not error and request.start:
             error = f"it ends at {reader.duration:.1f} s, before --start"
+        receiver = reader.receiver if isinstance(reader, Reader) else None
+        if receiver and receiver.received_frames == 1 and reader.decode_errors and not error:
+            error = "the picture is truncated or damaged"
         listing = self.timelapse.listing if self.timelapse else None
         result = replace(
             self._partial,
@@ -124,7 +127,6 @@ class Job:
             measures=self._summaries(),
             times_from=listing.times_from if listing else None,
         )
-        receiver = reader.receiver if isinstance(reader, Reader) else None
         if receiver and self._scored > 1:
             rate, bits = self._tally.frame_rate, 8 * receiver.video_bytes / reader.duration
             result = replace(result, frame_rate=rate and round(rate, 3), bit_rate=round(bits))

@@ -102,7 +102,7 @@ class Reader:
                 yield from self._read(run)
         if self.decoded_frames == decoded_before and not self._stop.is_set():
             raise InputError(
-                "no picture can be decoded: it is damaged, or larger than "
+                "no picture can be decoded: it is damaged, of a rare kind, or larger than "
                 f"{failures.MAX_SIDE}x{failures.MAX_SIDE} pixels",
                 Reason.NO_VIDEO,
             )

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import av
 
+from monitor.errors import InputError
+from monitor.sources import tiff
 from monitor.sources.opening import LIMITS
+from monitor.sources.track import choose_stream
 
 _JPEG_START, _JPEG_END = b"\xff\xd8", b"\xff\xd9"
 # Some cameras pad a picture after its end marker.
@@ -20,14 +23,14 @@ class Still(NamedTuple):
 
 def decode_still(data: bytes) -> Still | None:
     """Return None unless the picture is whole."""
-    with suppress(av.FFmpegError, StopIteration, IndexError):
+    with suppress(av.FFmpegError, StopIteration, IndexError, InputError):
         if data.startswith(_JPEG_START):
             return Still(_decode_jpeg(data, strictly=not _has_jpeg_end(data)), "mjpeg")
         options = LIMITS | {"protocol_whitelist": "none"}
-        with av.open(io.BytesIO(data), "r", options=options) as container:
-            track = container.streams.video[0]
-            if track.codec_context is not None:
-                return Still(next(container.decode(track)), track.codec_context.name)
+        plain = io.BytesIO(tiff.unpacked(iter([data])) or data)
+        with av.open(plain, "r", options=options) as container:
+            track = choose_stream(container)
+            return Still(next(container.decode(track)), track.codec_context.name)
     return None
 
 

@@ -15,6 +15,8 @@ _NOTES = {
     "still": "still",
     "enlarged": "enlarged part",
 }
+# One frame may also be all that was scored of a video.
+_LONGEST_STILL_SECONDS = 1.0
 _PLURALS = {"graphics": "titles or graphics", "black": "moments of black"}
 
 
@@ -28,7 +30,7 @@ def what_it_is(review: Review) -> str:
     result, facts = review.result, review.facts
     kind = {"programme": "a programme", "camera": "one camera's recording"}[result.kind or "camera"]
     words = [
-        kind if result.frames > 1 else "a still",
+        "a still" if result.frames == 1 and result.duration <= _LONGEST_STILL_SECONDS else kind,
         f"{result.codec} {result.width}x{result.height}",
     ]
     words += ["HDR, judged as it would be seen"] * facts.is_hdr

@@ -44,6 +44,10 @@ class SeekableFeed(Feed):
         self._size = size
         self._download_from = download_from
 
+    @classmethod
+    def of(cls, whole: bytes) -> "SeekableFeed":
+        return cls(iter([whole]), len(whole), lambda at: iter([whole[at:]]))
+
     def tell(self) -> int:
         return self._position
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from monitor.errors import InputError, Reason, system_cause
+from monitor.sources import tiff
 from monitor.sources.address import STANDARD_INPUT, slip_in
 from monitor.sources.connector import Connector, Part
+from monitor.sources.feed import SeekableFeed
 from monitor.sources.opening import duration_of
 from monitor.sources.transport_stream import PACKET, first_packet_in, parts_of
 from monitor.sources.wrappings import peek, unwrap
@@ -21,6 +23,8 @@ class File(Connector):
     def parts(self) -> Generator[Part]:
         if self._source.location == STANDARD_INPUT:
             yield from self._standard_input()
+        elif not self._source.location:
+            raise InputError("the file's name is empty", Reason.NOT_FOUND)
         else:
             yield from self._file(Path(self._source.location))
 
@@ -59,6 +63,9 @@ class File(Connector):
             return
         if path.suffix.lower() == ".mpd":
             yield from self._dash(path)
+            return
+        if stat.S_ISREG(status.st_mode) and (plain := tiff.unpacked(_chunks(path))):
+            yield Part(SeekableFeed.of(plain))
             return
         # Unprefixed, a colon in the name would start a protocol, and a percent sign a pattern.
         options = {"protocol_whitelist": "file,crypto", "pattern_type": "none"}

@@ -106,7 +106,7 @@ class Download(Connector):
         is_small = not is_live and int(length) <= _SMALL_BYTES
         if self._source.is_watched and is_small and start[4:8] == b"ftyp":
             whole = http.read_all(body, MAX_PICTURE_BYTES, self._source.timeout)
-            yield Part(SeekableFeed(iter([whole]), len(whole), lambda at: iter([whole[at:]])))
+            yield Part(SeekableFeed.of(whole))
         elif has_ranges and not is_transport_stream(start):
             url = response.url
             yield Part(SeekableFeed(body, int(length), lambda at: http.download_from(url, at)))

@@ -16,6 +16,8 @@ _STILL_CODECS = ("mjpeg", "png", "bmp", "webp", "gif", "tiff")
 _PLAUSIBLE_RATES = (0.1, 500)
 # By how much a whole file may end early. One that counts its frames declares its length exactly.
 _EXACT_SLACK_SECONDS, _SLACK_SECONDS = 0.1, 0.5
+# What the header of an AVI says if it was written to a pipe.
+_UNKNOWN_LENGTH = 1 << 30
 
 
 class Track(NamedTuple):
@@ -49,6 +51,9 @@ def choose_stream(container: InputContainer) -> av.VideoStream:
     ]
     if not tracks or container.format.name in _TEXT_FORMATS:
         raise failures.no_video()
+    if sum(bool(t.disposition & Disposition.dependent) and t.frames == 1 for t in tracks) > 1:
+        advice = "which vqmon cannot join; convert it to JPEG or PNG"
+        raise InputError(f"the picture is stored as tiles, {advice}", Reason.NO_VIDEO)
     readable = [track for track in tracks if track.codec_context is not None]
     if not readable:
         raise InputError("there is no decoder for its video codec", Reason.NO_VIDEO)
@@ -111,6 +116,9 @@ def check_complete(
     if not container.duration or not reached or 0 < track.frames <= packets:
         return
     declared = container.duration / av.time_base
+    if container.format.name == "avi":
+        # FFmpeg scales the duration by the share of the file that is there.
+        declared = float(track.frames * (track.time_base or 0)) * (track.frames < _UNKNOWN_LENGTH)
     # Matroska counts its duration from zero, and the others from the first timestamp.
     if "matroska" not in container.format.name:
         reached -= (container.start_time or 0) / av.time_base
