@@ -4,10 +4,13 @@ import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache, partial
+from numbers import Integral
+from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import IO, Any, Literal, overload
+from threading import Event
+from typing import IO, Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -23,11 +26,11 @@ from monitor.decode.cpu_slots import usable_cores
 from monitor.decode.luma import rgb_to_chroma, rgb_to_luma
 from monitor.errors import InputError, UsageError
 from monitor.measures.shared.picture import Picture
-from monitor.measures.table import SCORE_DEFAULTS, known_name, select
+from monitor.measures.table import SCORE_DEFAULTS, MarkovParameters, known_name, select
 from monitor.pipeline import Scorer, Scores
 from monitor.pixels import pixels_of
 from monitor.sources.address import public_address
-from monitor.sources.folder import expand_folders
+from monitor.sources.folder import expand_folders, is_image
 
 Input = str | os.PathLike[str] | IO[bytes]
 Markov = tuple[int, int, float]
@@ -59,7 +62,7 @@ def measure(
     `markov_custom`. A wrong argument raises ValueError.
     """
     pixels, names = pixels_of(picture, channels), list(map(known_name, _names(name)))
-    chosen = select(names, parse_markov(markov) if markov else None)
+    chosen = select(names, _markov(markov))
     is_grey = pixels.ndim == 2
     luma = np.ascontiguousarray(pixels) if is_grey else rgb_to_luma(pixels)
     scorer = Scorer(each for each in chosen if each.name in names)
@@ -86,7 +89,7 @@ def score(
     """
     request = _request(measures, alerts, fps, keyframes, duration, markov)
     _check(source, request)
-    with _job(source, request, usable_cores()) as job:
+    with _job(_on_disk(source), request, usable_cores()) as job:
         result = job.run()
     if result.error and not result.frames:
         raise InputError(f"{result.source}: {result.error}")
@@ -109,11 +112,11 @@ def score_all(
     A bad input is a result with an `error`.
     """
     request = _request(measures, alerts, fps, keyframes, duration, markov)
-    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs > 0):
         raise UsageError(f"jobs: write a whole number from 1 up, not {jobs!r}")
     given: Iterable[Any] = sources if _is_many(sources) else [sources]  # type: ignore[assignment]
     inputs = (each for source in given for each in _expanded(source))
-    return _results(request, inputs, jobs or usable_cores())
+    return _results(request, inputs, int(jobs or usable_cores()))
 
 
 def frame_scores(
@@ -130,7 +133,7 @@ def frame_scores(
     _check(source, request)
 
     def rows() -> Iterator[FrameScores]:
-        with _job(source, request, usable_cores()) as job:
+        with _job(_on_disk(source), request, usable_cores()) as job:
             yield from (scores for _, scores in job.frames())
 
     return rows()
@@ -141,6 +144,11 @@ def _names(given: str | Iterable[str]) -> list[str]:
     if not all(isinstance(name, str) for name in names):
         raise UsageError(f"name each measure by a word, like 'blur', not {given!r}")
     return names
+
+
+def _markov(given: Any) -> MarkovParameters | None:
+    plain = given.tolist() if isinstance(given, np.ndarray) else given
+    return parse_markov(plain) if plain else None
 
 
 _default_plan = cache(partial(load_plan, None))
@@ -156,7 +164,7 @@ def _request(
 ) -> Request:
     names = _names(SCORE_DEFAULTS if measures is None else measures)
     request = Request(
-        measures=select(names, parse_markov(markov) if markov else None),
+        measures=select(names, _markov(markov)),
         fps=None if fps is None else parse_fps(fps),
         decoding="keyframes" if keyframes else "all",
         duration=None if duration is None else parse_span(duration),
@@ -200,32 +208,63 @@ def _check(source: object, request: Request) -> None:
         raise UsageError(f"cannot score {'None' if source is None else _name_of(source)}; {advice}")
 
 
-@contextmanager
-def _job(source: Any, request: Request, cores: int) -> Iterator[Job]:
+class _OnDisk(NamedTuple):
+    path: str
+    name: str | None = None
+    copy: AbstractContextManager[object] = nullcontext()
+    """Leaving it deletes the copy."""
+
+
+def _on_disk(source: Any) -> _OnDisk:
     """An open file is copied, as an MP4 may have its index at its end."""
-    with one_blas_thread():
-        if (path := _path_of(source)) is not None:
-            yield Job(path, request, cores)
-            return
-        with NamedTemporaryFile(prefix="vqmon-") as copy:
-            shutil.copyfileobj(source, copy)
-            copy.flush()
-            yield Job(copy.name, request, cores, name=_name_of(source))
+    if (path := _path_of(source)) is not None:
+        return _OnDisk(path)
+    # One that was just written, or that Pillow has looked into, is not at its start.
+    with suppress(AttributeError, OSError):
+        source.seek(0)
+    name = _name_of(source)
+    # Without an image's suffix, the preview inside a JPEG would be a second frame.
+    suffix = Path(name).suffix if is_image(Path(name)) else None
+    copy = NamedTemporaryFile(prefix="vqmon-", suffix=suffix)  # noqa: SIM115
+    shutil.copyfileobj(source, copy)
+    copy.flush()
+    return _OnDisk(copy.name, name, copy)
+
+
+@contextmanager
+def _job(file: _OnDisk, request: Request, cores: int, stop: Event | None = None) -> Iterator[Job]:
+    with one_blas_thread(), file.copy:
+        yield Job(file.path, request, cores, stop, file.name)
 
 
 def _results(request: Request, inputs: Iterator[Input], jobs: int) -> Iterator[Result]:
-    def result_of(source: Input) -> Result:
-        work = partial(_result_of, request, _path_of(source) or source)
-        return helpers.run(_path_of(source) or "", work) or work()
+    helpers, stop = Helpers(jobs), Event()
 
-    with one_blas_thread(), closing(Helpers(jobs)) as helpers:
-        yield from in_order(result_of, inputs, jobs)
+    def taken(source: Input) -> _OnDisk | Result:
+        """A generator may close each file once it is asked for the next."""
+        try:
+            _check(source, request)
+            return _on_disk(source)
+        except (ValueError, OSError) as error:
+            return request.failure(_name_of(source), str(error))
+
+    def result_of(file: _OnDisk | Result) -> Result:
+        if isinstance(file, Result):
+            return file
+        work = partial(_result_of, request, file)
+        return (None if file.name else helpers.run(file.path, work)) or work(stop)
+
+    def abandon() -> None:
+        stop.set()
+        helpers.close()
+
+    with one_blas_thread():
+        yield from in_order(result_of, map(taken, inputs), jobs, abandon)
 
 
-def _result_of(request: Request, source: Input) -> Result:
+def _result_of(request: Request, file: _OnDisk, stop: Event | None = None) -> Result:
     try:
-        _check(source, request)
-        with _job(source, request, 1) as job:
+        with _job(file, request, 1, stop) as job:
             return job.run()
     except (ValueError, OSError) as error:
-        return request.failure(_name_of(source), str(error))
+        return request.failure(file.name or _name_of(file.path), str(error))

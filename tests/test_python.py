@@ -5,8 +5,10 @@ import io
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from threading import Event
 
 import numpy as np
 import pytest
@@ -72,6 +74,45 @@ def test_an_open_file_scores_as_its_path(sharp_clip):
     assert result.measures == monitor.score(sharp_clip).measures
 
 
+def test_a_file_is_read_from_its_start_and_without_its_preview(tmp_path):
+    image, path, written = Image.fromarray(RGB), tmp_path / "a.jpg", io.BytesIO()
+    image.save(path, "MPO", save_all=True, append_images=[image.reduce(4)])
+    with path.open("rb") as file:
+        Image.open(file)
+        assert monitor.score(file) == monitor.score(path)
+    image.save(written, "PNG")
+    assert monitor.score(written).width == image.width
+
+
+def test_a_generator_may_close_each_file_before_the_next(clips):
+    def files():
+        for path in clips:
+            with path.open("rb") as file:
+                yield file
+
+    assert list(monitor.score_all(files(), jobs=2)) == list(monitor.score_all(clips))
+
+
+def test_numbers_may_be_numpys(clips):
+    (given,) = monitor.score_all(clips[0], "blur", jobs=np.int64(2), markov=np.array([1, 2, 0.5]))
+    assert given == monitor.score(clips[0], "blur", markov=(1, 2, 0.5))
+
+
+def test_a_caller_that_leaves_stops_the_work_under_way(clips, monkeypatch):
+    has_begun, was_stopped, run = Event(), [], Job.run
+
+    def run_the_second_until_stopped(job):
+        if job.name != str(clips[1]):
+            return has_begun.wait(30) and run(job)
+        has_begun.set()
+        return was_stopped.append(job._reader._stop.wait(30))
+
+    monkeypatch.setattr(Job, "run", run_the_second_until_stopped)
+    with closing(monitor.score_all(clips[:2], jobs=2)) as results:
+        assert next(results).frames == 3
+    assert was_stopped == [True]
+
+
 def test_a_wrong_source_is_named(sharp_clip):
     with sharp_clip.open() as text:
         wrong = [(text, "'rb'"), (RGB, "to measure"), (None, "score None")]
@@ -103,7 +144,9 @@ def _blas_threads():
 def test_blas_has_one_thread_only_while_vqmon_works(clips):
     with threadpool_limits(2):
         first, second = monitor.score_all(clips), monitor.frame_scores(clips[0])
-        next(first), next(second)
+        next(first)
+        with ThreadPoolExecutor(1) as another_thread:
+            another_thread.submit(next, second).result()
         first.close()
         assert _blas_threads() == {1}
         second.close()

@@ -3,30 +3,26 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from threading import local
+from threading import RLock
 
 from threadpoolctl import ThreadpoolController
 
 _libraries = cache(ThreadpoolController)
-
-
-class _Calls(local):
-    def __init__(self) -> None:
-        self.count, self.limit = 0, ExitStack()
-
-
-_calls = _Calls()
+_lock, _limit, _calls = RLock(), ExitStack(), 0
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Iterators may end in any order, so the last one lifts the limit."""
-    if not _calls.count:
-        _calls.limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-    _calls.count += 1
+    """The limit is the whole process's, and calls may end in any order, so the last lifts it."""
+    global _calls
+    with _lock:
+        if not _calls:
+            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+        _calls += 1
     try:
         yield
     finally:
-        _calls.count -= 1
-        if not _calls.count:
-            _calls.limit.close()
+        with _lock:
+            _calls -= 1
+            if not _calls:
+                _limit.close()

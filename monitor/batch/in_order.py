@@ -13,17 +13,23 @@ Outcome = TypeVar("Outcome")
 
 
 def in_order(
-    work: Callable[[Task], Outcome], tasks: Iterator[Task], threads: int
+    work: Callable[[Task], Outcome],
+    tasks: Iterator[Task],
+    threads: int,
+    abandon: Callable[[], None] = lambda: None,
 ) -> Iterator[Outcome]:
-    """Like `map`, with only a few tasks in hand. If they run out by an error, it comes last."""
+    """Like `map`, with only a few tasks in hand. If they run out by an error, it comes last.
+
+    `abandon` ends the work under way, which a caller that stops early would else wait for.
+    """
     if threads == 1:
         yield from map(work, tasks)
         return
     queue: deque[Future[Outcome]] = deque()
     failure = None
     with ThreadPoolExecutor(threads) as pool, ExitStack() as stack:
-        # A caller that stops early does not wait for what has not begun.
-        stack.callback(pool.shutdown, cancel_futures=True)
+        stack.callback(abandon)
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         try:
             for task in tasks:
                 queue.append(pool.submit(work, task))
