@@ -50,7 +50,8 @@ class Daemon:
 
     @property
     def can_save(self) -> bool:
-        return not (self._store.is_failing or self.dispatcher.recorder.is_failing)
+        is_failing = self._store.is_failing or self.dispatcher.recorder.is_failing
+        return self._store.folder is not None and not is_failing
 
     def start(self) -> None:
         with self._lock:

@@ -143,6 +143,14 @@ def test_a_disk_that_fails_is_shown_and_refuses_a_reset(tmp_path, start):
     wait_for(lambda: "vqmon_store_writable 1.0" in client.get("/metrics").text, 60)
 
 
+def test_a_default_folder_that_cannot_be_made_is_shown_too(tmp_path, start, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "file"))
+    streams = [{"name": "a", "url": start(Origin({"/": SnapshotCamera()})).url("/a.jpg")}]
+    site = start(running_site(tmp_path, {"streams": streams, "state_dir": None}))
+    assert "vqmon_store_writable 0.0" in site.app.test_client().get("/metrics").text
+
+
 @pytest.mark.parametrize("is_from_later", [True, False])
 def test_state_that_cannot_be_read_now_is_left_untouched(tmp_path, monkeypatch, is_from_later):
     store = StreamStore(tmp_path)
