@@ -92,7 +92,7 @@ class Replay:
             for note in notes
             if note.what == "enlarged"
             or (
-                self.kind == "programme"
+                (self.kind == "programme" or note.what == "black")
                 and not any(e.overlaps(note.start, note.end) for e in faults)
             )
         )

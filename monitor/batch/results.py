@@ -167,7 +167,6 @@ class Review:
     event_moments: tuple[tuple[Moment, ...], ...] = ()
     """For each of the first events, the pictures before it, during it and at its worst."""
     first_taken: datetime | None = None
-    was_judged: bool = True
     left_out: tuple[LeftOut, ...] = ()
     """The first of a folder's pictures that could not be used."""
     left_out_count: int = 0

@@ -45,8 +45,7 @@ def review(
 
     result = job.run(on_frame)
     moments = tuple(moment for gallery in galleries for moment in gallery.moments())
-    judged = job.replay is None or job.replay.judged > 0
-    outcome = Review(result, tuple(timeline.points), moments, was_judged=judged, facts=job.facts)
+    outcome = Review(result, tuple(timeline.points), moments, facts=job.facts)
     if job.replay:
         outcome = replace(outcome, explanation=job.replay.explanation)
     if shots:

@@ -151,8 +151,8 @@ class Scoring:
         for gate in output.gates if result.frames else ():
             if complaint := gate.complaint(result):
                 self._complain(result, complaint, Exit.GATE_FAILED)
-        if output.fail_on_alert and result.frames and not outcome.was_judged:
-            cause = "its picture is tiny, or wholly ignored"
+        if output.fail_on_alert and result.verdict == "unjudged" and not result.error:
+            cause = "its picture is tiny, wholly ignored, or too dark"
             self._complain(result, f"it could not be judged: {cause}", Exit.GATE_FAILED)
         # Rows of frames have no place for events, and a report's events were not asked for.
         is_for_a_report = output.report and not output.asked_for_events

@@ -129,6 +129,15 @@ def test_the_list_of_unreadable_pictures_is_bounded(tmp_path):
     assert "nothing was judged" in page
 
 
+def test_a_folder_that_is_all_night_does_not_pass_the_gate(tmp_path):
+    for number in range(12):
+        dark = faults.expose(media.scene() * 0 + 4, 3, np.random.default_rng(number))
+        (tmp_path / f"20260301-{number // 6:02}{number % 6}0.jpg").write_bytes(media.jpeg(dark))
+    run = vqmon("score", tmp_path, "--timelapse", "--fail-on-alert")
+    assert "UNJUDGED" in run.stdout
+    assert (run.returncode, "could not be judged" in run.stderr) == (1, True)
+
+
 def test_what_is_no_timelapse_is_named(tmp_path, sharp_clip):
     run = vqmon("score", tmp_path, sharp_clip, tmp_path / "absent", "--timelapse")
     assert run.returncode == 3

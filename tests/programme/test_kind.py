@@ -39,7 +39,9 @@ def test_a_camera_is_not_held_to_a_programmes_half_second(tmp_path):
     path = write(
         tmp_path / "a.mp4", fixed(1, 4) + fixed(1, 2, lambda scene: scene * 0) + fixed(1, 8)
     )
-    assert (judged(path).kind, judged(path).verdict) == ("camera", "good")
+    result = judged(path)
+    assert (result.kind, result.verdict) == ("camera", "good")
+    assert [(note.what, note.start, note.end) for note in result.notes] == [("black", 4, 6)]
     given = judged(path, kind="programme")
     assert (given.kind, [event.alert for event in given.events]) == ("programme", ["black"])
 
