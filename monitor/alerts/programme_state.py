@@ -30,6 +30,8 @@ class ProgrammeState:
         )
         self.trackers = ProgrammeTrackers(limits, is_live=is_live)
         self.is_live = is_live
+        self.artificial_spells: dict[float, float] = {}
+        """In a file, the start and the end of each."""
         self._was_quiet = False
         self._brief: dict[str, AlertReport] = {}
         """Alerts that have fired, and may yet prove to be brief."""
@@ -84,6 +86,8 @@ class ProgrammeState:
             notes.add_spell("black", evidence.black)
         elif freeze and not freeze.is_graphic:
             notes.add_spell("still", freeze)
+        if (spell := evidence.black or freeze) and spell.is_artificial and not self.is_live:
+            self.artificial_spells[spell.start] = spell.end
 
     def _once_their_length_is_known(self, transitions: list[AlertReport]) -> list[AlertReport]:
         """Hold a firing back until it has lasted or ended, and mark both ends of a brief one."""

@@ -189,5 +189,10 @@ class Replay:
         )
         if event.cause == causes.STOPS and seconds > BUILT_IN["frozen"].hold:
             return False
+        is_a_spell = event.cause in (causes.BLACK, causes.STOPS)
+        if is_a_spell and any(
+            event.overlaps(*span) for span in programme.artificial_spells.items()
+        ):
+            return True
         is_hand_held = programme.trackers.kinds.has_turned and not self._is_fixed
         return event.cause in _OF_ANY_FILE or (is_hand_held and event.alert not in _NOT_OF_ONE_SHOT)

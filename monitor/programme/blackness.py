@@ -8,6 +8,8 @@ from monitor.programme.spell import Onset, Spell
 
 # In grey levels. What stands out from black by more is lettering, or a light in a dark scene.
 _LIT_LEVELS = 5.0
+# A sensor has more than this even in the dark, by its noise.
+_PURE_LEVELS = 0.5
 # A picture that a fade has left with less contrast, or less than this share of it, is nearly gone.
 _FAINT_SPREAD, _FADED_SHARE = 3.0, 0.5
 _FADE_SECONDS = 0.25
@@ -34,7 +36,8 @@ class Blackness:
             pictures = before and before.frame, glance.frame
             onset: Onset = "cut" if self._before else "fade"
             value = round(max(glance.level, 0) / 255, 4)
-            self.spell = Spell(glance.time, glance.time, pictures, BLACK, onset, value)
+            spell = Spell(glance.time, glance.time, pictures, BLACK, onset, value)
+            self.spell = spell._replace(is_artificial=glance.level < _PURE_LEVELS)
         elif not was_black or spell is None:
             self.spell = None
         elif not self.is_black and self._before and self._is_back(self._before, glance):

@@ -147,6 +147,9 @@ class Freezes:
 
     def _end(self, first: Glance, glance: Glance) -> None:
         if glance.time - first.time >= SHORTEST_SECONDS:
-            self.spell = self._spell_until(first, glance)
+            spell = self._spell_until(first, glance)
+            # A scene may stop dead and start again, but it does not make up for the time.
+            has_leapt = bool(self._has_stopped_dead) and glance.change > _LEAP * self._motion
+            self.spell = spell._replace(is_artificial=has_leapt)
             if self.is_smooth and not self._has_stopped_dead and is_same_shot(first, glance):
                 self._leap = self.spell, glance.change

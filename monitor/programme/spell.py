@@ -19,6 +19,8 @@ class Spell(NamedTuple):
     value: float | None = None
     sightings: int = 1
     is_graphic: bool = False
+    is_artificial: bool = False
+    """Whether nothing before a lens could have caused it."""
 
     @property
     def seconds(self) -> float:

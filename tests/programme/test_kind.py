@@ -46,6 +46,29 @@ def test_a_camera_is_not_held_to_a_programmes_half_second(tmp_path):
     assert (given.kind, [event.alert for event in given.events]) == ("programme", ["black"])
 
 
+def test_pure_black_in_one_fixed_shot_is_a_fault_of_the_file(tmp_path):
+    pictures = fixed(1, 4) + [0 * each for each in fixed(1, 1)] + fixed(1, 8)
+    result = judged(path := write(tmp_path / "a.mp4", pictures))
+    spans = [(event.alert, event.fault_start, event.fault_end) for event in result.events]
+    assert (result.kind, spans) == ("camera", [("black", 4, 5)])
+    assert judged(path, alerts={"black": {"for": 3}}).verdict == "good"
+
+
+@pytest.mark.parametrize(("goes_on_from", "faults_found"), [(4, []), (6, ["frozen"])])
+def test_a_stop_in_one_fixed_shot_is_a_fault_if_the_scene_has_gone_on(
+    tmp_path, goes_on_from, faults_found
+):
+    (ground,), (walker,) = fixed(1, 1 / FPS), fixed(2, 1 / FPS)
+    pictures = [ground.copy() for _ in range(10 * FPS)]
+    for number, picture in enumerate(pictures):
+        picture[40:80] = np.roll(walker, 2 * number, axis=1)[40:80]
+    held = [pictures[4 * FPS]] * 2 * FPS
+    path = write(tmp_path / "a.mp4", pictures[: 4 * FPS] + held + pictures[goes_on_from * FPS :])
+    result = judged(path)
+    assert (result.kind, [event.alert for event in result.events]) == ("camera", faults_found)
+    assert [event.alert for event in judged(path, kind="programme").events] == ["frozen"]
+
+
 @pytest.mark.parametrize("keys", [{"kind": "camera"}, {"view": "fixed"}])
 def test_the_configuration_has_the_last_word(tmp_path, keys):
     path = write(tmp_path / "a.mp4", programme.pictures())
