@@ -10,6 +10,8 @@ from monitor.programme.spell import Onset, Spell
 _LIT_LEVELS = 5.0
 # A sensor has more than this even in the dark, by its noise.
 _PURE_LEVELS = 0.5
+# Black that was made for the limited range stays at this level in a video of the full range.
+_LIMITED_BLACK = 16
 # A picture that a fade has left with less contrast, or less than this share of it, is nearly gone.
 _FAINT_SPREAD, _FADED_SHARE = 3.0, 0.5
 _FADE_SECONDS = 0.25
@@ -27,17 +29,17 @@ class Blackness:
     def add(self, glance: Glance, before: Glance | None, *, is_graphic: bool) -> None:
         """A spell that is over stays for one frame, with its true end."""
         spell, was_black = self.spell, self.is_black
-        self.is_black = (
-            glance.level < self._limit and glance.peak < max(glance.level, 0) + _LIT_LEVELS
-        )
+        is_limited = not glance.picture.black and abs(glance.level - _LIMITED_BLACK) < _PURE_LEVELS
+        level = 0.0 if is_limited else max(glance.level, 0)
+        self.is_black = level < self._limit and glance.peak < max(glance.level, 0) + _LIT_LEVELS
         if self.is_black and not was_black:
             self._was_graphic = is_graphic
             self._before = before if before and self._is_sudden(before) else None
             pictures = before and before.frame, glance.frame
             onset: Onset = "cut" if self._before else "fade"
-            value = round(max(glance.level, 0) / 255, 4)
+            value = round(level / 255, 4)
             spell = Spell(glance.time, glance.time, pictures, BLACK, onset, value)
-            self.spell = spell._replace(is_artificial=glance.level < _PURE_LEVELS)
+            self.spell = spell._replace(is_artificial=level < _PURE_LEVELS)
         elif not was_black or spell is None:
             self.spell = None
         elif not self.is_black and self._before and self._is_back(self._before, glance):

@@ -46,9 +46,11 @@ def test_a_camera_is_not_held_to_a_programmes_half_second(tmp_path):
     assert (given.kind, [event.alert for event in given.events]) == ("programme", ["black"])
 
 
-def test_pure_black_in_one_fixed_shot_is_a_fault_of_the_file(tmp_path):
+@pytest.mark.parametrize("full_range", ["off", "on"])
+def test_pure_black_in_one_fixed_shot_is_a_fault_of_the_file(tmp_path, full_range):
     pictures = fixed(1, 4) + [0 * each for each in fixed(1, 1)] + fixed(1, 8)
-    result = judged(path := write(tmp_path / "a.mp4", pictures))
+    marking = {"x264-params": f"fullrange={full_range}"}
+    result = judged(path := write(tmp_path / "a.mp4", pictures, **marking))
     spans = [(event.alert, event.fault_start, event.fault_end) for event in result.events]
     assert (result.kind, spans) == ("camera", [("black", 4, 5)])
     assert judged(path, alerts={"black": {"for": 3}}).verdict == "good"
