@@ -1,6 +1,6 @@
 """The events of a programme's alerts, which know their faults' spans themselves."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from monitor.alerts.alarm import AlertReport
@@ -28,6 +28,12 @@ class ProgrammeEvents:
                 self.on_event(self.events[-1], alert.pictures or (None, None))
             elif alert.name in self._firing:
                 self._end(self._firing.pop(alert.name), alert, round(time, 3))
+
+    def add_ended(self, transitions: Sequence[AlertReport], time: float) -> None:
+        """Take faults that lie after the last frame, and whose end is known."""
+        self.add(transitions, time)
+        for alert in (each for each in transitions if each.firing):
+            self._end(self._firing.pop(alert.name), alert, None)
 
     def finish(self, alerts: Iterable[AlertReport], time: float) -> None:
         """An alert that still fires at the last frame may have seen its fault end."""

@@ -159,7 +159,7 @@ class Replay:
             self.camera.finish(state.report, self.judged)
         if state.programme and self._last:
             self.programme.finish(state.programme.judge.reports, self._last.time)
-            self.programme.add(state.programme.finish(end, sound_end, self._last), end)
+            self.programme.add_ended(state.programme.finish(end, sound_end, self._last), end)
         if self.kind == "programme" and state.programme and state.programme.trackers.has_looked:
             self.judged = self.understood = self.judged + 1
 

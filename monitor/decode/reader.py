@@ -67,7 +67,7 @@ class Reader:
         self._loudness = loudness
         self.sound = SoundMeter(loudness, is_asked_for=source.with_sound)
         self._start = start
-        self._errors_told = self._field_order = 0
+        self._errors_told = self._field_order = self._declared_order = 0
         self._stop = stop or Event()
         self.receiver = Receiver(source, self._stop, on_packet, self.sound)
         self._clock = MediaClock()
@@ -130,7 +130,7 @@ class Reader:
         self._clock.restart(run.track.interval, longest_gap if run.may_restart else math.inf)
         self._is_ending = False
         self.sound.start_run(self.duration)
-        self._errors_told = -1
+        self._errors_told, self._declared_order = -1, run.track.field_order
         stamps, failure = Stamps[Decoded](), None
         try:
             for decoded in self._decode(run, decoder):
@@ -219,6 +219,10 @@ class Reader:
         meter, picture = self.sound, decoded.picture
         if picture.key_frame or picture.interlaced_frame != bool(self._field_order):
             self._field_order = field_order(picture)
+            # The container's mark stands only for frames that have none of their own.
+            self._declared_order *= not self._field_order
+        if self._index == 0:
+            self.receiver.timecode = self.receiver.timecode or picture.metadata.get("timecode")
         level = meter.level_at(time, burst, is_ending=self._is_ending)
         return Frame(
             picture,
@@ -232,7 +236,7 @@ class Reader:
             loudness=meter.short_term_loudness(),
             channels=meter.channels,
             errors=self._new_errors(picture.key_frame),
-            field_order=self._field_order,
+            field_order=self._field_order or self._declared_order,
             is_snapshot=self.is_polled or self.receiver.traits.is_polled,
         )
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from monitor.measures.shared.arrays import Floats
 from monitor.programme.glance import SAME_SCENE, Glance, correlation
+from monitor.programme.likeness import is_same_scene
 from monitor.programme.shots import Edit
 
 ViewSight = Literal["as remembered", "partly hidden", "in place", "lost"]
@@ -66,7 +67,7 @@ class Kinds:
 
     def add_edit(self, edit: Edit, *, is_beside_a_graphic: bool) -> None:
         """A title stands still without being frozen, so a gap beside one is a cut."""
-        is_known = any(correlation(edit.after, scene) > SAME_SCENE for scene in self._scenes)
+        is_known = any(is_same_scene(edit.after, scene) for scene in self._scenes)
         fainter, stronger = sorted((edit.before.std(), edit.after.std()))
         may_be_a_veil = edit.join == "cut" and fainter < _VEILED * stronger
         points = 1.0 if is_beside_a_graphic else _POINTS[edit.join] * (not may_be_a_veil)

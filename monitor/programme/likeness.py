@@ -2,9 +2,10 @@
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.measures.shared.arrays import Floats
-from monitor.programme.glance import COLUMNS, ROWS, Glance
+from monitor.programme.glance import COLUMNS, ROWS, SAME_SCENE, Glance, correlation
 
 _SMALL = COLUMNS // 2, ROWS // 2
 # In cells of the small picture: how far the camera may have turned.
@@ -43,10 +44,35 @@ def is_same_shot(first: Glance, second: Glance) -> bool:
     return _pattern(first.thumbnail, second.thumbnail) + 2 * _colours(first, second) > _SAME_SHOT
 
 
-def _within_bars(*thumbnails: Floats) -> list[Floats]:
-    """Black bars are alike in every shot."""
+def is_same_scene(first: Floats, second: Floats) -> bool:
+    """Take thumbnails that may be minutes apart."""
+    rows, columns = _lit_lines(first, second)
+    # Landscape video fills under a third of a portrait frame.
+    if min(len(rows), len(columns)) >= ROWS // 4:
+        within = _between(rows, ROWS), _between(columns, COLUMNS)
+        first, second = (_levelled_around(within, each) for each in (first, second))
+    return correlation(first, second) > SAME_SCENE
+
+
+def _between(lit: NDArray[np.intp], count: int) -> slice:
+    """A line beside a bar is partly bar."""
+    return slice(lit[0] + (lit[0] > 0), lit[-1] + (lit[-1] == count - 1))
+
+
+def _levelled_around(within: tuple[slice, slice], thumbnail: Floats) -> Floats:
+    levelled = np.full_like(thumbnail, thumbnail[within].mean())
+    levelled[within] = thumbnail[within]
+    return levelled
+
+
+def _lit_lines(*thumbnails: Floats) -> list[NDArray[np.intp]]:
+    """Return the rows and the columns that are no black bars, which are alike in every shot."""
     is_lit = np.maximum.reduce(thumbnails) > _BAR_LEVELS
-    rows, columns = (np.flatnonzero(is_lit.mean(axis=axis) > 0.1) for axis in (1, 0))
+    return [np.flatnonzero(is_lit.mean(axis=axis) > 0.1) for axis in (1, 0)]
+
+
+def _within_bars(*thumbnails: Floats) -> list[Floats]:
+    rows, columns = _lit_lines(*thumbnails)
     if min(len(rows), len(columns)) < ROWS // 3:
         return list(thumbnails)
     return [each[rows[0] + 1 : rows[-1], columns[0] + 1 : columns[-1]] for each in thumbnails]

@@ -19,6 +19,7 @@ class Silences:
         self.gone_since: float | None = None
         self.has_sounded = expects_sound
         self._heard_at: dict[str, float] = {}
+        self._began_at: float | None = None
         self._last_heard = self._time = 0.0
         self._is_plain = False
         self._missed: dict[str, float] = {}
@@ -31,6 +32,8 @@ class Silences:
 
         Time under a title, credits or black `is_excused`, and does not count towards a silence.
         """
+        if self._began_at is None:
+            self._began_at = self._last_heard = self._time = time
         if levels is None:
             return
         step, self._time = min(time - self._time, 1.0), time
@@ -65,7 +68,7 @@ class Silences:
 
     def _spell(self, time: float, frame: Any) -> Spell:
         channel = max(self._missed, key=self._missed.__getitem__)
-        start = self._heard_at.get(channel, 0.0) if channel else self._last_heard
+        start = self._heard_at.get(channel, self._began_at or 0.0) if channel else self._last_heard
         known = self.spell if self.spell and self.spell.start == start else None
         pictures = known.pictures if known else (None, frame)
         return Spell(start, time, pictures, DEAD.get(channel, MUTE), value=self._missed[channel])

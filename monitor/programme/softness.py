@@ -4,8 +4,10 @@ import math
 from typing import NamedTuple
 
 from monitor.measures.blur import read
+from monitor.measures.shared.bars import content_box
+from monitor.measures.shared.picture import Picture
 from monitor.programme.causes import SOFT
-from monitor.programme.glance import Glance
+from monitor.programme.glance import Glance, glance_at
 from monitor.programme.likeness import is_another_shot, is_same_shot
 from monitor.programme.past import Past
 from monitor.programme.spell import Onset, Spell
@@ -28,10 +30,16 @@ class _Look(NamedTuple):
     glance: Glance
     sigma: float
     motion: float
+    crispness: float
 
-    @property
-    def crispness(self) -> float:
-        return self.glance.edges / self.glance.spread**2
+
+def _crispness(glance: Glance) -> float:
+    """The edges of bars at the sides stay sharp, whatever the lens does."""
+    picture = glance.picture
+    if (box := picture.shared(content_box)).left:
+        within = Picture(picture.luma[box.slices], full_range=not picture.black)
+        glance = glance_at(within, glance.time, None, None, is_keyframe=False)
+    return glance.edges / max(glance.spread, 1) ** 2
 
 
 def _has_emptied(before: _Look, now: _Look) -> bool:
@@ -97,7 +105,7 @@ class Softness:
         reading = glance.picture.shared(read) if glance.spread > _LEAST_SPREAD else None
         if reading is None or reading.sigma is None or reading.detail < _LEAST_DETAIL:
             return None
-        return _Look(glance, reading.sigma, self._past.motion(glance.time))
+        return _Look(glance, reading.sigma, self._past.motion(glance.time), _crispness(glance))
 
     def _is_one_shot(self, sharp: _Look | None, soft: _Look | None, now: Glance) -> bool:
         """Return whether these are one shot, which is plainly softer in the one."""
@@ -115,7 +123,7 @@ class Softness:
 
     def _is_smeared(self, look: _Look, *, breaks_in: bool) -> bool:
         """Motion explains nothing if the shot was sharp in as much of it."""
-        glance, sigma, motion = look
+        glance, sigma, motion, _ = look
         if breaks_in and self._sharp and motion < _CRISPER * self._sharp.motion:
             return False
         return bool(sigma < _MOTION_BLUR * min(glance.picture.luma.shape) * motion / glance.spread)

@@ -14,8 +14,10 @@ from monitor.sources import failures
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
 _STILL_CODECS = ("mjpeg", "png", "bmp", "webp", "gif", "tiff")
 _PLAUSIBLE_RATES = (0.1, 500)
+# By the numbers of FFmpeg's AVFieldOrder.
+_FIELD_ORDERS = {2: 1, 3: -1, 4: 1, 5: -1}
 # By how much a whole file may end early. One that counts its frames declares its length exactly.
-_EXACT_SLACK_SECONDS, _SLACK_SECONDS = 0.1, 0.5
+_EXACT_SLACK_SECONDS, _SLACK_SECONDS, _SLACK_FRAMES = 0.1, 0.5, 2
 # What the header of an AVI says if it was written to a pipe.
 _UNKNOWN_LENGTH = 1 << 30
 
@@ -29,13 +31,14 @@ class Track(NamedTuple):
     interval: float | None = None
     """Seconds a frame, as declared."""
     pixel_aspect: Fraction | None = None
+    field_order: int = 0
+    """As the container marks it: 1 if the top field is first, -1 if the bottom one, or 0."""
 
     @classmethod
     def of(cls, stream: av.VideoStream) -> "Track":
-        tick = float(stream.time_base or 0)
-        return cls(
-            stream.codec_context, tick, _declared_interval(stream), stream.sample_aspect_ratio
-        )
+        tick, context = float(stream.time_base or 0), stream.codec_context
+        order = _FIELD_ORDERS.get(context.field_order, 0)
+        return cls(context, tick, _declared_interval(stream), stream.sample_aspect_ratio, order)
 
     @classmethod
     def of_pictures(cls, codec: str) -> "Track":
@@ -113,6 +116,10 @@ def check_complete(
     # A playlist's durations are only hints, and its timestamps may start again.
     if is_broadcast(container):
         return
+    if container.format.name == "mxf" and packets + _SLACK_FRAMES < (track.duration or 0):
+        # FFmpeg numbers the frames after a hole as if there were none.
+        holds = f"it holds {packets} of its {track.duration} frames"
+        raise InputError(f"the file is truncated or damaged: {holds}", Reason.ENDED)
     if not container.duration or not reached or 0 < track.frames <= packets:
         return
     declared = container.duration / av.time_base

@@ -122,6 +122,7 @@ def test_a_picture_that_ends_before_its_sound(tmp_path, suffix):
     (event,) = judged(write(tmp_path / f"a.{suffix}", shot(3, 8), tone(30))).events
     assert (event.alert, event.fault_start) == ("frozen", pytest.approx(8, abs=FRAMES))
     assert event.cause == "the picture ends before its sound"
+    assert event.fault_end == pytest.approx(30, abs=0.2)
 
 
 def test_a_long_gap_in_a_transport_stream_keeps_its_length(tmp_path):
@@ -167,6 +168,42 @@ def test_the_order_of_fields(tmp_path, marked, causes):
     path, marking = tmp_path / "b.mp4", ("-vf", f"setfield={marked}", "-flags", "+ildct")
     ffmpeg("-i", write(tmp_path / "a.mp4", woven), *marking, "-preset", "superfast", path)
     assert [event.cause for event in judged(path).events] == causes
+
+
+@pytest.mark.parametrize(("marked", "count"), [("tt", 0), ("bb", 1)])
+def test_the_container_may_mark_the_fields(tmp_path, marked, count):
+    moving = shot(3, 8)
+    woven = [programme.combed(moving, index) for index in range(0, len(moving) - 1, 2)]
+    marking = "-vf", f"setfield={marked[0]}ff", "-c:v", "mjpeg", "-q:v", 2, "-field_order", marked
+    ffmpeg("-i", write(tmp_path / "a.mp4", woven), *marking, path := tmp_path / "b.mov")
+    causes = [event.cause for event in judged(path).events]
+    assert causes == ["its fields are in the wrong order"] * count
+
+
+@pytest.mark.parametrize("frame", ["448:448", "448:796", "800:256"])
+def test_wide_bars_hide_no_edit(tmp_path, frame):
+    clip = write(tmp_path / "a.mp4", [*shot(1, 2), *shot(2, 2), *shot(3, 2)])
+    ffmpeg("-i", clip, "-vf", f"pad={frame}:-1:-1", "-crf", 16, path := tmp_path / "b.mp4")
+    assert judged(path).kind == "programme"
+
+
+def test_bars_at_the_sides_hide_no_blur(tmp_path):
+    clip = write(tmp_path / "a.mp4", spoilt(programme.soft))
+    ffmpeg("-i", clip, "-vf", "pad=600:256:-1:-1", "-crf", 16, path := tmp_path / "b.mp4")
+    assert faults_in(path) == [at("blurry", 8, 10, 0.3)]
+
+
+def test_a_dead_channel_begins_where_the_reading_does(tmp_path):
+    path = write(tmp_path / "a.mp4", programme.pictures(), tone() * np.float32([[1], [0]]))
+    (config := tmp_path / "a.yaml").write_text("defaults: {kind: programme}")
+    (event,) = Job(str(path), Request((), start=7, replay=load_plan(config))).run().events
+    assert (event.alert, event.fault_start) == ("silent", pytest.approx(7, abs=0.1))
+
+
+def test_a_timecode_within_the_video_counts_too(tmp_path):
+    clip = write(tmp_path / "a.mp4", spoilt(programme.black))
+    ffmpeg("-i", clip, "-q:v", 2, "-gop_timecode", "10:00:00:00", path := tmp_path / "b.ts")
+    assert [event.timecode for event in judged(path).events] == ["10:00:08:00"]
 
 
 @pytest.mark.parametrize(

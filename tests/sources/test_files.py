@@ -9,6 +9,7 @@ from PIL import Image
 import monitor
 from monitor.decode.still import decode_still
 from monitor.sources.folder import expand_folders
+from monitor.synthetic.encode import encode
 from tests.support import media
 from tests.support.command import vqmon
 
@@ -35,6 +36,16 @@ def test_half_an_avi_is_an_error_and_one_from_a_pipe_is_not(tmp_path):
         assert monitor.score(path, "blur").error is None
     path.write_bytes(whole[: len(whole) // 2])
     assert monitor.score(path, "blur").error.endswith("s of 4.0 s")
+
+
+def test_a_hole_in_an_mxf_is_an_error(tmp_path):
+    path, options = tmp_path / "a.mxf", {"g": "1"}
+    encode(media.pan(100), path, fps=25, codec="mpeg2video", options=options)
+    assert monitor.score(path, "blur").error is None
+    whole = path.read_bytes()
+    start, end = len(whole) // 2, len(whole) * 58 // 100
+    path.write_bytes(whole[:start] + bytes(end - start) + whole[end:])
+    assert monitor.score(path, "blur").error.endswith("of its 100 frames")
 
 
 @pytest.mark.parametrize("mode", ["L", "RGB"])
