@@ -8,6 +8,7 @@ from monitor.batch.results import Span
 from monitor.export.watched import State, Watched
 from monitor.formatting import counted, span
 from monitor.good_time import Times
+from monitor.programme.causes import ENDS_EARLY
 
 _UNJUDGED: dict[State, str] = {
     "off": "no alerts were run",
@@ -140,7 +141,8 @@ def _ending(watched: Watched, last: State) -> str:
         at = f"At the last picture{usable}, {watched.when(review.last_seen)}"
     elif result.error:
         at = "Where the reading stopped"
-    if lasting := [event.alert for event in result.events or () if event.fault_end is None]:
+    events = result.events or ()
+    if lasting := [e.alert for e in events if e.fault_end is None or e.cause == ENDS_EARLY]:
         return f"{at}, it was still faulty: {', '.join(lasting)}."
     if last == "good":
         return f"{at}, no fault was present."
