@@ -78,12 +78,11 @@ class Watcher:
         """Take each decoded frame, and return what a programme's alerts have made of it."""
         frame, state = metered.frame, self.state
         is_next, self._glanced_number = frame.number == self._glanced_number + 1, frame.number
+        if not state.wants_glances or frame.is_snapshot:
+            return []
         # Pictures that are far apart show no edits, though they may show a programme's faults.
-        if (
-            not state.wants_glances
-            or frame.is_snapshot
-            or not (is_next or state.kind == "programme")
-        ):
+        if state.programme and not is_next and state.kind != "programme":
+            state.programme.trackers.interrupt()
             return []
         picture = shared or picture_of(metered, self.picture_builder.area, frame.luma())
         if min(picture.luma.shape) < _SMALLEST_SIDE:

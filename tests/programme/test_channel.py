@@ -28,6 +28,9 @@ class Live:
         self._transitions = Transitions(lambda: self.time)
         self.analysis = Analysis(load_plan(None), learned or Learned(), firing, self._transitions)
 
+    def skips(self, seconds):
+        self.time, self._number = self.time + seconds, self._number + seconds * FPS
+
     def shows(self, pictures, fps=FPS):
         """Return each transition: its alert, whether it fired, when, and whether it is brief."""
         for picture in pictures:
@@ -65,6 +68,14 @@ def test_a_slate_that_stays_is_an_outage_and_outlasts_a_restart():
 def test_each_short_fault_has_its_true_times(spoil, alert, end, is_brief):
     expected = [(alert, True, 8, is_brief), (alert, False, end, is_brief)]
     assert Live().shows(spoilt(spoil, 8, end)) == expected
+
+
+def test_frames_that_were_left_undecoded_are_not_missing():
+    live = Live()
+    assert live.shows(shot(3, 8)[: 2 * FPS]) == []
+    live.skips(4)
+    assert live.shows(shot(3, 8)[6 * FPS :] + shot(1, 2) + shot(2, 2)) == []
+    assert live.analysis.report.kind == "programme"
 
 
 def test_a_fault_from_before_it_was_known_as_a_programme_is_not_lost():
