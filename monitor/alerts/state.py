@@ -54,6 +54,10 @@ class Report(NamedTuple):
         return [alert.name for alert in self.alerts if alert.firing]
 
     @property
+    def is_pending(self) -> bool:
+        return any(alert.pending for alert in self.alerts)
+
+    @property
     def is_learning(self) -> bool:
         """Whether a camera's alerts do not know yet what is normal."""
         subjects = (descriptor_of(alert.name, alert.measure).subject for alert in self.alerts)

@@ -141,9 +141,7 @@ class Replay:
         clock = frame.taken.replace(tzinfo=UTC).timestamp() if frame.taken else None
         report = self.watcher.state.add(frame.time, *measured, clock)
         if self.keyframe_selector:
-            self.keyframe_selector.note(
-                is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing)
-            )
+            self.keyframe_selector.note(report)
         is_judged = measured.seen is not None or not self.watcher.observes
         self.judged += is_judged
         self.understood += is_judged and not report.doubt

@@ -118,7 +118,7 @@ class PatrolWorker(Worker):
         self._rests_until = 0.0
         with self._planning:
             # The neighbours' message waits for a fault that one more picture may confirm.
-            is_pending = any(alert.pending for alert in self.analysis.report.alerts)
+            is_pending = self.analysis.report.is_pending
             self._is_early &= (
                 is_pending and delay is None and self._extra_visits < _MOST_EXTRA_VISITS
             )
@@ -155,7 +155,7 @@ class PatrolWorker(Worker):
                 report = self._score(MeteredFrame(frame, {}), partial(self._keep, frame))
             _neighbours.note_picture(
                 self,
-                is_suspect=any(alert.pending for alert in report.alerts),
+                is_suspect=report.is_pending,
                 has_fired=any(alert.firing for alert in report.transitions),
             )
 

@@ -105,16 +105,16 @@ class StreamWorker(Worker):
                 self._waited_seconds += seconds
 
     def _is_wanted(self, size: int, is_keyframe: bool, stamp: float | None) -> bool:
+        reader, selector = self._reader, self._keyframe_selector
         has_room = is_keyframe and self._load == Load.NORMAL and spare_cpu.share() > 0
-        is_wanted = self._keyframe_selector.wants(size, is_keyframe, stamp, has_room)
+        is_wanted = selector.wants(size, is_keyframe, stamp, has_room)
+        is_overdue = reader.on_peek is not None and not selector.has_frequent_keyframes
         # What comes before the first keyframe costs as much to decode, though it gives no picture.
-        if is_keyframe or not self.link.machine.has_picture:
-            self._reader.decoding = self._decoding()
+        if is_keyframe or is_overdue or not self.link.machine.has_picture:
+            reader.decoding, reader.goes_back = self._decoding(), selector.is_startled or is_overdue
         if is_keyframe:
-            may_peek = has_room and self.settings.plan.may_decode_less
-            self._reader.on_peek = self._peek if may_peek else None
-            self._reader.goes_back = self._keyframe_selector.is_startled
-        return is_wanted or self._reader.decoding == "keyframes"
+            reader.on_peek = self._peek if has_room and self.settings.plan.may_decode_less else None
+        return is_wanted or reader.decoding == "keyframes"
 
     def _peek(self, luma: Plane) -> None:
         if change := self._lookout.see(luma):
@@ -129,6 +129,8 @@ class StreamWorker(Worker):
         elif self.settings.plan.may_decode_less and self._can_decode_less():
             planned = "auto"
             is_close |= selector.is_startled or not self.analysis.is_plainly_a_fixed_camera
+            # Only every frame shows how much of the video is damaged.
+            is_close |= self.link.delivery.damaged_seconds > 0
         if planned != "auto":
             return "keyframes" if self._load == Load.KEYFRAMES else planned
         has_room = is_close and self._load == Load.NORMAL and spare_cpu.share() > 0.5
@@ -155,7 +157,10 @@ class StreamWorker(Worker):
                 self._rest(pace, asked_at, seconds)
 
     def _read_a_pass(self, pace: Pace) -> float:
-        """Return the seconds from its first frame to its last. A live stream ends by raising."""
+        """Return the seconds from its first frame to its last.
+
+        A live stream ends by raising, unless it has proved a programme and is to come with sound.
+        """
         first: float | None = None
         seconds = 0.0
         try:
@@ -168,6 +173,10 @@ class StreamWorker(Worker):
                     if self._take(frame):
                         self._processing_seconds = time.thread_time() - self._cpu_before
                     self._frame_timestamp, self._frame_at = time.time(), presence.running()
+                    if self._reader.lacks_its_sound:
+                        self.analysis.interrupt()
+                        self.link.playback.interrupt()
+                        return seconds
         except InputError as error:
             if error.reason != Reason.ENDED or not self._is_a_snapshot(first, seconds):
                 raise
@@ -209,7 +218,7 @@ class StreamWorker(Worker):
             report = self._score(metered, partial(self._keep, frame), self._outage)
         if self._ladder:
             self._ladder.show(frame, metered.given.get("quality"))
-        self._keyframe_selector.note(is_in_doubt=report.is_in_doubt, is_firing=bool(report.firing))
+        self._keyframe_selector.note(report)
         return True
 
     def _glance(self, frame: Frame) -> MeteredFrame:

@@ -86,6 +86,11 @@ class Reader:
     def declared_duration(self) -> float | None:
         return self.receiver.connector.declared_duration
 
+    @property
+    def lacks_its_sound(self) -> bool:
+        """Whether sound is wanted by now, which only the next pass can bring."""
+        return self.sound.wants_rendition and self.receiver.connector.has_declined_sound
+
     def read_on(self) -> None:
         """Decode every frame for the rest of this pass, without waiting for a keyframe."""
         self._reads_on = True

@@ -75,6 +75,8 @@ class Connector(ABC):
         self._audio_sink = audio_sink
         self.traits = SourceTraits(source.scheme, source.scheme != "file", source.timeout)
         self.declared_duration: float | None = None
+        self.has_declined_sound = False
+        """Whether only a new connection can bring any."""
         self.own_loss_at = -math.inf
         """The monotonic time at which data that had reached this machine was last lost."""
         self.counts: Counter[Count] = Counter()

@@ -21,12 +21,13 @@ _PROBE_BYTES, _PROBE_SHARE = 8 << 20, 0.3
 
 class Rtsp(Connector):
     def parts(self) -> Generator[Part]:
-        source = self._source
+        source, sink = self._source, self._audio_sink
+        self.has_declined_sound = not (source.with_sound or (sink and sink.wants_rendition))
         options = {
             **_TRANSPORTS[source.transport],
             # It never expires while control packets flow.
             "timeout": str(round(min(source.timeout, _LONGEST_SOCKET_WAIT) * 1e6)),
-            "allowed_media_types": "video+audio" if source.with_sound else "video",
+            "allowed_media_types": "video" if self.has_declined_sound else "video+audio",
             # The session's description names the codec, so nothing needs to be read ahead.
             "probesize": "32",
             "fpsprobesize": "0",

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from typing import Protocol
 
 # A calm stream's packets are watched all the time, so its picture is needed only this often.
 _GLANCE_SECONDS = 9.5
@@ -21,11 +22,19 @@ _KEYFRAME_CHANGE, _OTHERS_CHANGE = 1.15, 2.0
 _KEYFRAMES_REMEMBERED = 8
 
 
+class Findings(Protocol):
+    @property
+    def is_in_doubt(self) -> bool: ...
+    @property
+    def is_pending(self) -> bool: ...
+    @property
+    def firing(self) -> list[str]: ...
+
+
 class KeyframeSelector:
     def __init__(self) -> None:
-        self.is_startled = False
-        """Whether the picture has been replaced at once, and a doubt is left."""
-        self._has_changed = self._is_replaced = False
+        self._has_changed = False
+        self._startled_until = -math.inf
         self._time = 0.0
         self._stamp: float | None = None
         self._looked_at = self._keyframe_at = -math.inf
@@ -34,6 +43,11 @@ class KeyframeSelector:
         self._keyframe_interval = 0.0
         self._bytes = self._packets = 0
         self._sizes_lately: deque[tuple[float, float]] = deque(maxlen=_KEYFRAMES_REMEMBERED)
+
+    @property
+    def is_startled(self) -> bool:
+        """Whether the picture has just been replaced at once, or an alert is pending since."""
+        return self._time < self._startled_until
 
     @property
     def has_frequent_keyframes(self) -> bool:
@@ -59,10 +73,8 @@ class KeyframeSelector:
         if math.isfinite(self._keyframe_at):
             self._keyframe_interval = self._time - self._keyframe_at
         self._keyframe_at = self._time
-        is_doubted = self._time < self._doubt_until
-        self.is_startled = self._is_replaced or (self.is_startled and is_doubted)
-        in_doubt = is_doubted or self._has_changed or self._is_unusual(sizes)
-        self._has_changed = self._is_replaced = False
+        in_doubt = self._time < self._doubt_until or self._has_changed or self._is_unusual(sizes)
+        self._has_changed = False
         self._sizes_lately.append(sizes)
         if self._time - self._looked_at < _GLANCE_SECONDS and not (in_doubt and has_room):
             return False
@@ -71,12 +83,17 @@ class KeyframeSelector:
 
     def expect_a_change(self, *, is_whole: bool) -> None:
         """Note that the coming keyframe is unlike the last."""
-        self._has_changed, self._is_replaced = True, is_whole
+        self._has_changed = True
+        if is_whole:
+            self._startled_until = self._time + _DOUBT_SECONDS
 
-    def note(self, *, is_in_doubt: bool, is_firing: bool) -> None:
+    def note(self, findings: Findings) -> None:
         """Take what the last look showed."""
-        self._fired_at = min(self._fired_at, self._time) if is_firing else math.inf
-        if is_in_doubt or (is_firing and self._time - self._fired_at < _AFTER_FIRING_SECONDS):
+        if findings.is_pending and self.is_startled:
+            self._startled_until = self._time + _DOUBT_SECONDS
+        self._fired_at = min(self._fired_at, self._time) if findings.firing else math.inf
+        has_just_fired = findings.firing and self._time - self._fired_at < _AFTER_FIRING_SECONDS
+        if findings.is_in_doubt or has_just_fired:
             self._doubt_until = self._time + _DOUBT_SECONDS
 
     def _is_unusual(self, sizes: tuple[float, float]) -> bool:

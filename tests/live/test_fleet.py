@@ -4,12 +4,14 @@ import math
 import signal
 from collections import Counter
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+from monitor.daemon.analysis import Analysis
 from monitor.daemon.resources import spare_cpu
 from monitor.synthetic import faults
 from monitor.temporal.keyframe_selector import KeyframeSelector
@@ -18,7 +20,7 @@ from tests.support.browser import chromium_page, pictures_load
 from tests.support.command import Daemon
 from tests.support.origin import Channel, Origin
 from tests.support.relay import Relay
-from tests.support.rtsp import RtspServer, camera
+from tests.support.rtsp import RtspServer, camera, mount
 from tests.support.waiting import wait_for
 
 
@@ -133,6 +135,16 @@ def test_auto_glances_until_the_packets_change_and_keeps_to_the_budget():
     assert looks(sizes, has_room=False) == [0, 10, 20, 30]
 
 
+@pytest.mark.parametrize("is_pending", [True, False])
+def test_only_a_pending_alert_draws_out_a_startle(is_pending):
+    selector = KeyframeSelector()
+    selector.expect_a_change(is_whole=True)
+    for second in range(20):
+        selector.wants(100, True, second, True)
+        assert selector.is_startled == (is_pending or second < 8)
+        selector.note(SimpleNamespace(is_in_doubt=True, is_pending=is_pending, firing=[]))
+
+
 @pytest.mark.waits
 def test_auto_calms_down_and_looks_closely_for_a_page_and_a_fault(start, watch, monkeypatch):
     monkeypatch.setattr(spare_cpu, "share", lambda: 1)
@@ -178,6 +190,37 @@ def test_by_default_a_fixed_camera_is_decoded_little_and_its_cover_is_found(
     began = [next(a.began_at for a in status.alerts if a.firing) for status in fired]
     assert began[1] == pytest.approx(began[0], abs=0.25)
     assert fired[1].picture.time - fired[0].picture.time < 2
+
+
+@pytest.fixture
+def settled(monkeypatch):
+    monkeypatch.setattr(spare_cpu, "share", lambda: 1)
+    monkeypatch.setattr(Analysis, "is_plainly_a_fixed_camera", True)
+
+
+def still_camera(seconds, options):
+    rng = np.random.default_rng(0)
+    pictures = (faults.expose(media.scene(), 2, rng) for _ in range(10 * seconds))
+    return media.encoded(pictures, "h264", options=options)
+
+
+@pytest.mark.servers
+@pytest.mark.usefixtures("settled")
+def test_a_keyframe_that_is_overdue_brings_back_every_frame(start, watch):
+    video = still_camera(4, {"g": "10"}) + still_camera(40, {"g": "400"})
+    stream = watch(start(RtspServer({"a": mount(video)})).url("a"))
+    status = stream.wait(lambda status: status.picture and status.picture.time > 9)
+    assert status.picture.time < 30
+    assert 50 < status.counters.decoded < 10 * status.picture.time - 20
+
+
+@pytest.mark.servers
+@pytest.mark.usefixtures("settled")
+def test_a_damaged_keyframe_brings_back_every_frame(start, watch):
+    video = still_camera(4, {"g": "10", "slices": "4"})
+    stream = watch(start(RtspServer({"a": mount(video, loss=0.05)})).url("a"))
+    status = stream.wait(lambda status: status.counters.received > 300, 90)
+    assert status.counters.decoded > 100
 
 
 def test_without_room_a_new_camera_is_decoded_little_from_the_start(start, watch, monkeypatch):

@@ -4,8 +4,9 @@ from itertools import product
 
 import pytest
 
-from tests.support import media
+from tests.support import media, programme
 from tests.support.servers import MediaMtx
+from tests.support.waiting import wait_for
 
 pytestmark = pytest.mark.servers
 
@@ -77,3 +78,17 @@ def test_sound_is_heard_every_way(tmp_path, start, watch, clips):
     start(server.publish(clips["h264"], "a"))
     for stream in [watch(server.url(way, "a"), alerts={"silent": True}) for way in server.ports]:
         stream.wait(lambda s: s.up and -20 < (s.measures["sound_level"].score or -99) < -14)
+
+
+def test_a_channel_on_rtsp_is_asked_for_its_sound(tmp_path, start, watch):
+    sound = programme.tone(24)
+    sound[:, 14 * programme.RATE :] = 0
+    shots = [picture for seed in range(12) for picture in programme.shot(seed, 2)]
+    server = start(MediaMtx(tmp_path))
+    start(server.publish(programme.write(tmp_path / "a.mp4", shots, sound, bf="0"), "a"))
+    wait_for(lambda: "is publishing" in server.log, 20)
+    stream = watch(server.url("rtsp", "a"))
+    status = stream.wait(lambda status: any(alert.firing for alert in status.alerts), 90)
+    assert [alert.name for alert in status.alerts if alert.firing] == ["silent"]
+    assert (stream.failures, status.counters.stalls) == ({}, 0)
+    assert [server.log.count(f"with TCP, {n}") for n in ("1 track", "2 tracks")] == [1, 1]
