@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import secrets
+import time
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ from monitor.config.settings import Settings, User
 
 OWNER = User("", secrets.token_urlsafe(24), is_admin=True)
 """Its password is the link's token, which ends with the process."""
+_RENEWAL_SECONDS = 86400
 
 
 class _Cookies(SecureCookieSessionInterface):
@@ -25,6 +27,8 @@ def keep_sessions(app: Flask, salt: str, port: int) -> None:
     app.secret_key, app.session_interface = salt, _Cookies()
     # A browser gives a host's cookies to all of its ports.
     app.config.update(SESSION_COOKIE_NAME=f"vqmon_{port}", SESSION_COOKIE_SAMESITE="Lax")
+    # Or an answer that is under way would bring the cookie back after a logout.
+    app.config.update(SESSION_REFRESH_EACH_REQUEST=False)
 
 
 def has_an_owner(settings: Settings) -> bool:
@@ -36,13 +40,18 @@ def log_in(user: User, salt: str) -> None:
     session.clear()
     session.permanent = True
     is_secure = (request.origin or "").startswith("https:")
-    session.update(name=user.name, proof=_proof(user, salt), is_secure=is_secure)
+    session.update(name=user.name, proof=_proof(user, salt), is_secure=is_secure, at=time.time())
 
 
 def logged_in(users: Iterable[User], salt: str) -> User | None:
     """Look the user up each time, so that a new password or role takes effect at once."""
     user = next((each for each in users if each.name == session.get("name")), None)
-    return user if user and hmac.compare_digest(session["proof"], _proof(user, salt)) else None
+    if not (user and hmac.compare_digest(session["proof"], _proof(user, salt))):
+        return None
+    # A kiosk stays logged in for as long as it is used.
+    if time.time() - session.get("at", 0) > _RENEWAL_SECONDS:
+        session["at"] = time.time()
+    return user
 
 
 @lru_cache(maxsize=1024)

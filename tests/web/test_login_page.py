@@ -8,6 +8,7 @@ import pytest
 import trustme
 from playwright.sync_api import expect
 
+from monitor.web import sessions
 from tests.support import needs
 from tests.support.browser import chromium_page, log_in, pictures_load
 from tests.support.command import Daemon
@@ -94,6 +95,17 @@ def test_a_session_outlasts_a_restart_but_not_its_password_or_role(tmp_path, set
         assert client.post("/-/reload", headers=cookie).status_code == 403
         change(site, password="new")
         assert client.get("/metrics", headers=cookie).status_code == 401
+
+
+def test_a_late_answer_undoes_no_logout_and_a_kiosk_stays_in(
+    tmp_path, start, settings, monkeypatch
+):
+    client = start(running_site(tmp_path, settings)).app.test_client()
+    client.post("/login", data=ANNA)
+    answer = client.get("/")
+    assert (answer.status_code, "Set-Cookie" in answer.headers) == (200, False)
+    monkeypatch.setattr(sessions, "_RENEWAL_SECONDS", 0)
+    assert "Set-Cookie" in client.get("/").headers
 
 
 def test_a_login_leads_to_no_other_site(tmp_path, start, settings):
