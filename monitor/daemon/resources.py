@@ -5,15 +5,14 @@ import gc
 import os
 import sys
 import time
-from collections.abc import Callable, Sized
+from collections.abc import Sized
 from contextlib import suppress
-from functools import partial
 from threading import Lock
 
 from monitor.decode.cpu_slots import usable_cores
 
-_COLLECTING_SECONDS, _TRIMMING_SECONDS = 15.0, 1.0
-_CHORE_SHARE = 0.005
+_TIDYING_SECONDS = 15.0
+_TIDYING_SHARE = 0.005
 _LARGE_FLEET_STREAMS = 1000
 # The numbers of glibc's malloc.h.
 _M_MXFAST, _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = 1, -1, -3, -8
@@ -30,21 +29,6 @@ def allow_many_sockets() -> None:
             resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
-class _Chore:
-    """With thousands of streams it takes long and holds all else up, so then it is done seldom."""
-
-    def __init__(self, work: Callable[[], object], seconds: float) -> None:
-        self._work, self._seconds = work, seconds
-        self._due_at = time.monotonic() + seconds
-
-    def do_if_due(self) -> None:
-        if time.monotonic() > self._due_at:
-            began = time.thread_time()
-            self._work()
-            pause = (time.thread_time() - began) / _CHORE_SHARE
-            self._due_at = time.monotonic() + max(pause, self._seconds)
-
-
 class Memory:
     """Gives back what lost connections leave behind. Make one before any worker starts."""
 
@@ -53,11 +37,8 @@ class Memory:
         gc.freeze()
         self._frozen_streams: Sized = ()
         libc = ctypes.CDLL(None) if sys.platform == "linux" else None
-        # Python cannot see how large a frame is.
-        self._chores = [_Chore(gc.collect, _COLLECTING_SECONDS)]
-        if libc and hasattr(libc, "malloc_trim"):
-            # New decoders soon touch all of an arena's free pages, and glibc keeps those.
-            self._chores.append(_Chore(partial(libc.malloc_trim, 0), _TRIMMING_SECONDS))
+        self._trim = getattr(libc, "malloc_trim", None)
+        if libc and self._trim:
             # By default glibc makes eight arenas a core, and each holds some memory back.
             libc.mallopt(_M_ARENA_MAX, os.cpu_count() or 1)
             # FFmpeg frees small blocks between large ones, so fast bins would be merged at each.
@@ -65,6 +46,7 @@ class Memory:
             # Or each frame's buffer would go back to the system, and be faulted in again.
             libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_FRAME_BYTES)
             libc.mallopt(_M_TRIM_THRESHOLD, _LARGEST_FRAME_BYTES)
+        self._tidy_at = time.monotonic() + _TIDYING_SECONDS
 
     def tick(self, streams: Sized) -> None:
         if len(streams) > _LARGE_FLEET_STREAMS and streams is not self._frozen_streams:
@@ -73,8 +55,15 @@ class Memory:
             gc.unfreeze()
             gc.collect()
             gc.freeze()
-        for chore in self._chores:
-            chore.do_if_due()
+        if time.monotonic() > self._tidy_at:
+            began = time.thread_time()
+            # Python cannot see how large a frame is, and glibc keeps each arena at its peak.
+            gc.collect()
+            if self._trim:
+                self._trim(0)
+            # With thousands of streams it takes long, and holds everything else up meanwhile.
+            pause = (time.thread_time() - began) / _TIDYING_SHARE
+            self._tidy_at = time.monotonic() + max(pause, _TIDYING_SECONDS)
 
 
 class SpareCpu:
