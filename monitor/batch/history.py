@@ -128,7 +128,7 @@ class History:
             return "off"
         if report.doubt:
             return report.doubt
-        if any(alert.pending for alert in report.alerts):
+        if report.is_pending:
             return "brief"
         # A clip is judged by absolute limits from its first frame, and may end before it learns.
         return "learning" if frame.taken and report.is_learning else "good"
